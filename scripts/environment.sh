@@ -1,0 +1,20 @@
+# Sourced by the other scripts: builds the stack if it is missing, then activates it for this checkout.
+# shellcheck shell=bash
+
+checkout=$(dirname "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")")
+cache=${FRAC_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/firedrake-frac}
+stack=$cache/firedrake-2026.10.0-$(uname -m)
+ready=$stack/ready-$(cat "$checkout/scripts/build-stack" "$checkout/scripts/requirements.txt" | cksum | cut -d' ' -f1)
+
+if [ "$(id -u)" = 0 ]; then
+    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+fi
+if [ ! -e "$ready" ]; then
+    "$checkout/scripts/build-stack" "$stack" >&2 </dev/null
+    touch "$ready"
+fi
+
+export VIRTUAL_ENV=$stack/venv PATH=$stack/venv/bin:$PATH
+# The package is not installed into the shared stack, so that each checkout runs its own code.
+export PYTHONPATH=$checkout${PYTHONPATH:+:$PYTHONPATH} PYTHONSAFEPATH=1
+unset PETSC_DIR PETSC_ARCH
