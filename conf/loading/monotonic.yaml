@@ -1,0 +1,4 @@
+kind: monotonic
+rate: 75mm/min
+max_displacement: 150
+direction: y

@@ -1,0 +1,6 @@
+defaults:
+  - material: epdm
+  - test: uniaxial
+  - site: default
+  - common
+  - _self_

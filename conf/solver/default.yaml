@@ -1,0 +1,21 @@
+scheme: accelerated
+degree: 2
+irreversibility: history # dirichlet, bound
+d_crit: 0.99
+adapt: false
+
+damage_tolerance: 1.0e-3
+force_tolerance: 1.0e-4
+max_iterations: 100
+
+damage_step: 0.3
+step_scale: 1
+max_displacement_step: null
+max_time_step: null
+min_time_step: 1.0e-16
+max_steps: 100000
+max_cells: 5000000
+stop_below_peak: null
+
+linear_solver: direct
+petsc: {mechanics: {}, phase_field: {}, coupled: {}}

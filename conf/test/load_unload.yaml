@@ -1,0 +1,2 @@
+defaults: [uniaxial, _self_]
+unload: true

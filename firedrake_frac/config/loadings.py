@@ -1,0 +1,71 @@
+"""The schema of `loading`."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from .geometries import Axis
+from .section import BadKey, section
+from .tables import TableFile
+from .units import NOT_ZERO, Count, Duration, Force, Position, Speed
+
+
+@section
+class Monotonic:
+    kind: Literal["monotonic"]
+    rate: Speed
+    max_displacement: Annotated[Position, NOT_ZERO]
+    direction: Axis = "y"
+
+
+@section
+class Creep:
+    kind: Literal["creep"]
+    force: Annotated[Force, NOT_ZERO]
+    ramp_time: Duration
+    duration: Duration
+    direction: Axis = "y"
+
+    def __post_init__(self) -> None:
+        _check_duration(self.duration, self.ramp_time)
+
+
+@section
+class Relaxation:
+    kind: Literal["relaxation"]
+    rate: Speed
+    displacement: Annotated[Position, NOT_ZERO]
+    duration: Duration
+    direction: Axis = "y"
+
+    def __post_init__(self) -> None:
+        _check_duration(self.duration, abs(self.displacement) / self.rate)
+
+
+@section
+class Cyclic:
+    kind: Literal["cyclic"]
+    rate: Speed
+    max_displacement: Annotated[Position, NOT_ZERO]
+    min_displacement: Position = 0.0
+    cycles: Annotated[Count, Field(le=1_000_000)]
+    direction: Axis = "y"
+
+    def __post_init__(self) -> None:
+        if self.min_displacement >= self.max_displacement:
+            raise BadKey("min_displacement", f"must be below max_displacement, {self.max_displacement:g} mm")
+
+
+@section
+class Tabulated(TableFile):
+    kind: Literal["table"]
+    control: Literal["displacement", "force"] | None = None
+    direction: Axis = "y"
+
+
+def _check_duration(duration: float, ramp_time: float) -> None:
+    if duration < ramp_time:
+        raise BadKey("duration", f"counts from the start, ramp included; make it {ramp_time:g} s or more")
+
+
+Loading = Annotated[Monotonic | Creep | Relaxation | Cyclic | Tabulated, Field(discriminator="kind")]

@@ -1,0 +1,63 @@
+"""The schema of a run. Keys without a default here have theirs in conf/."""
+
+from typing import Annotated, Literal
+
+from .geometries import Geometry, MeshFile
+from .loadings import Loading
+from .materials import Material
+from .section import BadKey, section
+from .units import NOT_NEGATIVE, POSITIVE, Count, Duration, Fraction, Length, Number, between
+
+PetscOptions = dict[str, bool | int | float | str | None]
+
+
+@section
+class Petsc:
+    mechanics: PetscOptions
+    phase_field: PetscOptions
+    coupled: PetscOptions
+
+
+@section
+class Solver:
+    scheme: Literal["accelerated", "plain"]
+    degree: Literal[1, 2]
+    irreversibility: Literal["history", "dirichlet", "bound"]
+    d_crit: Annotated[Number, between(0.5, 1)]
+    adapt: bool
+    damage_tolerance: Fraction
+    force_tolerance: Fraction
+    max_iterations: Count
+    damage_step: Fraction
+    step_scale: Annotated[Number, POSITIVE]
+    max_displacement_step: Length | None
+    max_time_step: Duration | None
+    min_time_step: Duration
+    max_steps: Count
+    max_cells: Count
+    stop_below_peak: Fraction | None
+    linear_solver: Literal["direct", "gamg"]
+    petsc: Petsc
+
+
+@section
+class Output:
+    frames: Annotated[int, NOT_NEGATIVE]
+    report: bool
+    checkpoint_interval: Duration
+    wall_time_limit: Duration | None
+
+
+@section
+class Config:
+    material: Material
+    geometry: Geometry
+    loading: Loading
+    solver: Solver
+    output: Output
+
+    def __post_init__(self) -> None:
+        if self.loading.direction == "z" and self.geometry.dim == 2:
+            raise BadKey("loading.direction", "z needs geometry.kinematics=3d")
+        if self.material.regions and not isinstance(self.geometry, MeshFile):
+            raise BadKey("material.regions", "the built-in specimens have no regions; use geometry=mesh")

@@ -1,0 +1,83 @@
+"""Quantities with units. A bare number is in N, mm, s and MPa."""
+
+import functools
+import os
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+# Names with small powers, multiplied or divided: pint would evaluate any arithmetic, 9**9**9 included.
+_UNIT = re.compile(r"(?:1(?=/))?(?:[*/·() ]*(?:[^\W\d]++|%)(?:(?:\^|\*\*)-?\d)?\)?)+")
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@functools.cache
+def conversion_factor(unit: str, target: str) -> float:
+    """How many `target` make one `unit`. Raises ValueError if it is unknown or of another kind."""
+    if len(unit) > 40 or not _UNIT.fullmatch(unit):
+        raise ValueError(f"{unit!r} is not a unit")
+    try:
+        quantity = _registry().Quantity(1.0, f"1{unit}" if unit.startswith("/") else unit)
+    except Exception:  # pint's parser lets errors of many types through
+        raise ValueError(f"{unit!r} is not a known unit") from None
+    if not quantity.is_compatible_with(target):
+        raise ValueError(f"{unit!r} is a unit of the wrong kind")
+    return float(quantity.to(target).magnitude)
+
+
+def to_number(value: Any, unit: str) -> float:
+    wanted = f"give a number in {unit}, or with a unit of that kind" if unit else "give a plain number"
+    if isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
+        number, given = match.groups()
+        try:
+            value = float(number) * (conversion_factor(given, unit) if given else 1.0)
+        except ValueError as error:
+            raise ValueError(f"{error}; {wanted}") from None
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e100:
+        raise ValueError(f"{value!r} is not a finite number; {wanted}")
+    return float(value)
+
+
+def measured_in(unit: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: to_number(value, unit))
+
+
+def _require(wanted: str, holds: Any) -> AfterValidator:
+    def check(value: float) -> float:
+        if not holds(value):
+            raise ValueError(f"must be {wanted}, not {value:g}")
+        return value
+
+    return AfterValidator(check)
+
+
+def between(low: float, high: float) -> AfterValidator:
+    return _require(f"above {low:g} and below {high:g}", lambda value: low < value < high)
+
+
+POSITIVE = _require("above 0", lambda value: value > 0)
+NOT_NEGATIVE = _require("0 or more", lambda value: value >= 0)
+NOT_ZERO = _require("other than 0", lambda value: value != 0)
+
+Number = Annotated[float, measured_in("")]
+Fraction = Annotated[Number, between(0, 1)]
+Count = Annotated[int, POSITIVE]
+Position = Annotated[float, measured_in("mm")]
+Length = Annotated[Position, POSITIVE]
+Force = Annotated[float, measured_in("N")]
+Stress = Annotated[float, measured_in("MPa")]
+Duration = Annotated[float, measured_in("s"), POSITIVE]
+Speed = Annotated[float, measured_in("mm/s"), POSITIVE]
+Rate = Annotated[float, measured_in("1/s"), POSITIVE]
+Viscosity = Annotated[float, measured_in("MPa*s"), POSITIVE]
+EnergyPerArea = Annotated[float, measured_in("N/mm"), POSITIVE]
+# Absolute, so that a stored config means the same from any working directory.
+FilePath = Annotated[str, AfterValidator(lambda path: os.path.abspath(os.path.expanduser(path)))]

@@ -1,0 +1,1 @@
+"""The constitutive model at a material point. NumPy and Numba only."""

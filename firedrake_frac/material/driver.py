@@ -1,0 +1,87 @@
+"""Drives undamaged material through homogeneous tests, with the same kernel as the specimens."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from .compiler import cached
+from .kernel import DISSIPATED, STORED, Points, respond_2d
+from .workspace import Bulk
+
+Mode = Literal["uniaxial", "equibiaxial", "pure_shear"]
+# The lateral stretch goes as this power of the axial one. In uniaxial tension that is only the first guess.
+_LATERAL_POWER = {"uniaxial": -0.5, "equibiaxial": 1.0, "pure_shear": 0.0}
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Path:
+    """A backward Euler step leads to each entry, from rest at time 0."""
+
+    mode: Mode
+    time: np.ndarray
+    stretch: np.ndarray
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Response:
+    """NaN from where no solution was found."""
+
+    nominal_stress: np.ndarray
+    lateral_stretch: np.ndarray
+    stored_energy: np.ndarray
+    viscous_dissipation: np.ndarray
+
+
+def drive(bulk: Bulk, paths: Sequence[Path]) -> list[Response]:
+    """The paths run side by side, each in a lane of the kernel."""
+    steps = max(len(path.time) for path in paths)
+    dt, stretch = np.zeros((2, steps, len(paths)))
+    for lane, path in enumerate(paths):
+        dt[: len(path.time), lane] = np.diff(path.time, prepend=0)
+        stretch[:, lane] = path.stretch[-1]
+        stretch[: len(path.time), lane] = path.stretch
+    powers = np.array([_LATERAL_POWER[path.mode] for path in paths])
+    points = Points.at_rest(len(paths), 2, len(bulk.kappa) - 1)
+    results = _march(bulk._replace(split=False), points, powers, dt, stretch)
+    results[3] = np.cumsum(results[3], axis=0)
+    return [Response(*results[:, : len(path.time), lane]) for lane, path in enumerate(paths)]
+
+
+@cached
+def _march(bulk: Bulk, points: Points, powers: np.ndarray, dt: np.ndarray, stretch: np.ndarray) -> np.ndarray:
+    steps, lanes = dt.shape
+    results, rows, F = np.empty((4, steps, lanes)), np.arange(lanes), points.F
+    for step in range(steps):
+        for lane in range(lanes):
+            points.dt[lane, 0] = dt[step, lane]
+            F[lane, 3] *= (stretch[step, lane] / F[lane, 0]) ** powers[lane]
+            F[lane, 0] = stretch[step, lane]
+        for iteration in range(100):
+            # np.bool_ keeps Numba from compiling the kernel once more, for literal arguments.
+            respond_2d(bulk, points, rows, np.bool_(True), np.bool_(True), np.bool_(True))
+            if _free_lateral_faces(points, powers, give_up=iteration == 98):
+                break
+        for lane in range(lanes):
+            results[0, step, lane], results[1, step, lane] = points.stress[lane, 0], F[lane, 3]
+            results[2, step, lane], results[3, step, lane] = (
+                points.energy[lane, STORED],
+                points.energy[lane, DISSIPATED],
+            )
+            for column in range(points.viscous.shape[1]):
+                points.viscous[lane, column] = points.new_viscous[lane, column]
+    return results
+
+
+@cached
+def _free_lateral_faces(points: Points, powers: np.ndarray, give_up: bool) -> bool:
+    """A Newton step on τ₂₂ = 0 in ln λ₂, in the uniaxial lanes. Returns whether none was needed."""
+    converged = True
+    for lane in range(len(powers)):
+        lateral, P = points.F[lane, 3], points.stress[lane, 3]
+        correction = -P / (P + lateral * points.tangent[lane, 15])
+        if powers[lane] < 0 and abs(correction) > 1e-11:
+            points.F[lane, 3] *= np.nan if give_up else np.exp(min(0.2, max(-0.2, correction)))
+            converged = False
+    return converged

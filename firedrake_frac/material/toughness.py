@@ -1,0 +1,40 @@
+"""Rate-dependent toughness Gc(r), with r = ‖sym(Ḟ F⁻¹)‖."""
+
+import numpy as np
+
+from ..config.materials import Toughness
+from .compiler import cached
+from .lanes import WIDTH, lane_array, load, store
+from .laws import find_law
+from .tensors import invert
+
+
+def toughness_at(toughness: Toughness, rate: np.ndarray) -> np.ndarray:
+    if toughness.gc_fast is None:
+        return np.full_like(rate, toughness.gc)
+    steepness = toughness.steepness or 10 / toughness.r_ref
+    share = find_law("toughness_laws", toughness.law).transition(rate, toughness.r_ref, steepness)
+    return toughness.gc + (toughness.gc_fast - toughness.gc) * share
+
+
+@cached
+def deformation_rate(dim: int, F: np.ndarray, F_old: np.ndarray, thickening: np.ndarray, dt: float) -> np.ndarray:
+    """r by backward differences, from tables of flattened F. `thickening` is the step's change of ln λ₃."""
+    rate, rows, scratch = np.empty((len(F), 1)), np.empty(WIDTH, np.int64), lane_array((3, 3, 3))
+    now, change, inverse = scratch[0], scratch[1], scratch[2]
+    for start in range(0, len(F), WIDTH):
+        for lane in range(WIDTH):
+            rows[lane] = min(start + lane, len(F) - 1)
+        for k in range(dim * dim):
+            now[k // dim, k % dim] = load(F, rows, k)
+            change[k // dim, k % dim] = load(F, rows, k) - load(F_old, rows, k)
+        invert(dim, now, inverse)
+        square = load(thickening, rows, 0) * load(thickening, rows, 0)
+        for i in range(dim):
+            for j in range(dim):
+                stretching = 0.0
+                for k in range(dim):
+                    stretching += 0.5 * (change[i, k] * inverse[k, j] + change[j, k] * inverse[k, i])
+                square += stretching * stretching
+        store(rate, rows, 0, np.sqrt(square) / dt)
+    return rate[:, 0]

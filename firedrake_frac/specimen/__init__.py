@@ -1,0 +1,1 @@
+"""What is pulled, and how: meshes, supports and load programs. No Firedrake."""
