@@ -1,0 +1,1 @@
+"""The discrete problems, on Firedrake and PETSc. No files, no Hydra."""

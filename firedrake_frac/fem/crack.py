@@ -1,0 +1,63 @@
+"""The crack as the region where d exceeds a threshold: its size, and whether it parts the specimen."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..specimen.mesh import EDGES, linear_subcells
+from ..specimen.specimen import Specimen
+from .spaces import Spaces
+
+CRACKED = 0.9
+SEVERED = 0.95
+
+
+class Crack:
+    def __init__(self, specimen: Specimen, spaces: Spaces) -> None:
+        self._specimen, self._spaces = specimen, spaces
+        ids = spaces.ghosted_node_ids
+        self._positions = specimen.mesh.nodes(spaces.degree)[ids]
+        self._subcells = linear_subcells(spaces.cell_nodes)
+        self._links = np.unique(np.sort(self._subcells[:, EDGES[spaces.dim + 1]].reshape(-1, 2)), axis=0)
+        self._gripped = specimen.nodes_in(specimen.grip, spaces.degree)[ids]
+        self._anchored = specimen.held(spaces.degree)[ids, specimen.direction]
+
+    def length(self, nodal_damage: np.ndarray) -> float:
+        """Half the outline of the cracked region, summed over all cracks. In 3D, its area over the thickness."""
+        values = self._spaces.with_ghosts(nodal_damage)[self._subcells]
+        above = (values > CRACKED).sum(axis=1)
+        cut = (above > 0) & (above <= self._spaces.dim)
+        outline = self._spaces.sum(_level_set_size(self._positions[self._subcells[cut]], values[cut], CRACKED))
+        thickness = self._specimen.thickness if self._spaces.dim == 2 else self._specimen.extent[2]
+        return float(outline / 2 * self._specimen.volume_factor / thickness)
+
+    def severs(self, nodal_damage: np.ndarray) -> bool:
+        """Whether no chain of unbroken nodes leads from the grip to a support that resists it."""
+        spaces = self._spaces
+        intact = spaces.with_ghosts(nodal_damage) < SEVERED
+        links = self._links[intact[self._links].all(axis=1)]
+        graph = coo_array((np.ones(len(links), bool), links.T), shape=(len(intact),) * 2)
+        count, piece = connected_components(graph, directed=False)
+        reached = self._gripped & intact
+        while True:  # each round carries the search across one more boundary between ranks
+            reached = np.bincount(piece, reached, count)[piece] > 0
+            if spaces.sum(int((reached & self._anchored).any())):
+                return False
+            shared = spaces.on_any_rank(reached)
+            if not spaces.sum(int((shared != reached).any())):
+                return True
+            reached = shared
+
+
+def _level_set_size(corners: np.ndarray, values: np.ndarray, level: float) -> float:
+    """Over a simplex, a linear function's values are distributed as the B-spline with its corner values for knots."""
+    dim = corners.shape[2]
+    spans = corners[:, 1:] - corners[:, :1]
+    slope = np.linalg.norm(np.linalg.solve(spans, (values[:, 1:] - values[:, :1])[..., None])[..., 0], axis=1)
+    knots = np.sort(values) - level
+    spline = ((knots[:, :-1] <= 0) & (knots[:, 1:] > 0)).astype(float)
+    for order in range(1, dim + 1):
+        spline /= np.maximum(knots[:, order:] - knots[:, :-order], 1e-300)
+        if order < dim:
+            spline = knots[:, order + 1 :] * spline[:, 1:] - knots[:, : -order - 1] * spline[:, :-1]
+    return float(np.sum(spline[:, 0] * slope * np.abs(np.linalg.det(spans))) / (dim - 1))

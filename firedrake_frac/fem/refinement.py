@@ -1,0 +1,32 @@
+"""Refines a plain mesh with Firedrake, and carries its groups along."""
+
+import firedrake as fd
+import numpy as np
+from mpi4py import MPI
+
+from ..specimen.mesh import Mesh, barycentrics, rows_among, sub_entities
+from .spaces import cell_numbers, distribute
+
+
+def refine(mesh: Mesh, marked: np.ndarray) -> tuple[Mesh, np.ndarray]:
+    """Halves the marked cells. Returns the new mesh, and the parent of each of its cells. Runs on this rank alone."""
+    coarse = distribute(mesh, MPI.COMM_SELF)
+    numbers = cell_numbers(mesh, coarse)
+    marker = fd.Function(fd.FunctionSpace(coarse, "DG", 0))
+    marker.dat.data_wo[marker.function_space().cell_node_list[:, 0]] = marked[numbers]
+    fine = coarse.refine_marked_elements(marker)
+    vertices = fine.coordinates.dat.data_ro.copy()
+    cells = fine.coordinates.function_space().cell_node_list.astype(np.int64)
+    parents = numbers[fd.mg.mesh.impl.coarse_to_fine_cells(coarse, fine, fine._adaptive_fine_to_coarse_points)[1][:, 0]]
+
+    # A new point, edge or face belongs to a group if it lies within one of the group's.
+    depends_on = barycentrics(mesh.vertices[mesh.cells[parents]], vertices[cells]) > 1e-8
+    groups = {}
+    for name, entities in mesh.groups.items():
+        size = entities.shape[1]
+        local = sub_entities(np.arange(mesh.dim + 1)[None], size)[0]
+        spanned = depends_on[:, local].any(axis=2)
+        cell, entity = np.nonzero(spanned.sum(axis=2) == size)
+        within = mesh.cells[parents[cell]][spanned[cell, entity]].reshape(-1, size)
+        groups[name] = np.unique(np.sort(cells[cell[:, None], local[entity]][rows_among(within, entities)]), axis=0)
+    return Mesh(vertices, cells, groups, mesh.region[parents], mesh.precracked[parents]), parents

@@ -1,0 +1,159 @@
+"""The distributed mesh, its function spaces, and the constant operators between nodes and quadrature points."""
+
+import functools
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+from finat.quadrature import make_quadrature
+from firedrake.mesh import plex_from_cell_list
+from mpi4py import MPI
+from scipy.spatial import KDTree
+
+from ..specimen.mesh import Mesh
+
+# By dimension and element degree. Each rule is symmetric under permutations of the vertices, so a cell has the same
+# points however it is oriented on its rank. On tetrahedra those of degrees 3, 4 and 6 are not.
+QUADRATURE_DEGREE = {(2, 1): 2, (2, 2): 4, (3, 1): 2, (3, 2): 2}
+
+
+class Operator:
+    """A matrix that Firedrake assembled once, applied to this rank's share of an array."""
+
+    def __init__(self, expression: Any, target: Any) -> None:
+        self.matrix = fd.assemble(fd.interpolate(expression, target)).petscmat
+        self._nodal, self._pointwise = self.matrix.createVecs()
+
+    def __call__(self, nodal: np.ndarray) -> np.ndarray:
+        self._nodal.array_w[:] = nodal.ravel()
+        self.matrix.mult(self._nodal, self._pointwise)
+        return self._pointwise.array_r.copy()
+
+    def transposed(self, pointwise: np.ndarray) -> np.ndarray:
+        self._pointwise.array_w[:] = pointwise.ravel()
+        self.matrix.multTranspose(self._pointwise, self._nodal)
+        return self._nodal.array_r.copy()
+
+
+def distribute(mesh: Mesh, comm: MPI.Intracomm) -> Any:
+    plex = plex_from_cell_list(mesh.dim, mesh.cells, mesh.vertices, comm)
+    # There are only cell integrals, so no rank needs its neighbours' cells.
+    overlap = {"overlap_type": (fd.DistributedMeshOverlapType.NONE, 0)}
+    return fd.Mesh(plex, distribution_parameters=overlap, comm=comm)
+
+
+def cell_numbers(mesh: Mesh, distributed: Any) -> np.ndarray:
+    """Which cell of `mesh` each of this rank's cells is."""
+    coordinates = distributed.coordinates
+    corners = coordinates.dat.data_ro_with_halos[coordinates.function_space().cell_node_list]
+    return KDTree(mesh.vertices[mesh.cells].mean(axis=1)).query(corners.mean(axis=1))[1]
+
+
+class Spaces:
+    """`node_ids` and `point_ids` give the number in the plain mesh of each node and point that this rank owns."""
+
+    def __init__(self, mesh: Mesh, degree: int, bernstein: bool, comm: MPI.Intracomm) -> None:
+        self.comm, self.dim, self.degree = comm, mesh.dim, degree
+        self.mesh = distribute(mesh, comm)
+        self.displacement = fd.VectorFunctionSpace(self.mesh, "Lagrange", degree)
+        self.scalar = fd.FunctionSpace(self.mesh, "Lagrange", degree)
+        self.damage = fd.FunctionSpace(self.mesh, "Bernstein", degree) if bernstein else self.scalar
+
+        quadrature_degree = QUADRATURE_DEGREE[self.dim, degree]
+        self.dx = fd.dx(domain=self.mesh, degree=quadrature_degree)
+        self._element = fd.FiniteElement("Quadrature", self.mesh.ufl_cell(), quadrature_degree, quad_scheme="default")
+        points = make_quadrature(self.scalar.finat_element.cell, quadrature_degree).point_set.points
+        self.rule = np.column_stack([1 - points.sum(axis=1), points])
+
+        self.weights = fd.assemble(fd.TestFunction(self.at_points()) * self.dx).dat.data_ro.copy()
+        self.gradient = Operator(fd.grad(fd.TrialFunction(self.displacement)), self.at_points(self.dim, self.dim))
+        self.damage_value = Operator(fd.TrialFunction(self.damage), self.at_points())
+        self.damage_gradient = Operator(fd.grad(fd.TrialFunction(self.damage)), self.at_points(self.dim))
+
+        self.cell_ids = cell_numbers(mesh, self.mesh)
+        cell_nodes = mesh.nodes_of(mesh.cells[self.cell_ids], degree)
+        self.ghosted_node_ids = self._match(self.displacement, mesh.nodes(degree)[cell_nodes], cell_nodes)
+        self.node_ids = self.ghosted_node_ids[: self.scalar.dof_dset.size]
+        point_numbers = self.cell_ids[:, None] * len(self.rule) + np.arange(len(self.rule))
+        point_positions = self.rule @ mesh.vertices[mesh.cells[self.cell_ids]]
+        self.point_ids = self._match(self.at_points(self.dim), point_positions, point_numbers)
+        self.point_cells = self.point_ids // len(self.rule)
+        order = np.argsort(self.ghosted_node_ids)
+        self.cell_nodes = order[np.searchsorted(self.ghosted_node_ids, cell_nodes, sorter=order)]  # in VTK's order
+
+    def at_points(self, *shape: int) -> Any:
+        return (
+            fd.TensorFunctionSpace(self.mesh, self._element, shape=shape)
+            if shape
+            else fd.FunctionSpace(self.mesh, self._element)
+        )
+
+    def _match(self, space: Any, positions: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+        """Matches by position within each cell: the faces of a slit share positions, but never a cell."""
+        local = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro_with_halos
+        matched = np.empty(len(local), np.int64)
+        size = np.ptp(positions, axis=1).max(axis=1)
+        for nodes in space.cell_node_list.T:
+            distance = np.linalg.norm(positions - local[nodes, None], axis=2)
+            if (distance.min(axis=1) > 1e-6 * size).any():
+                raise RuntimeError("Firedrake's nodes or quadrature points are not where they are expected")
+            matched[nodes] = np.take_along_axis(numbers, distance.argmin(axis=1)[:, None], axis=1)[:, 0]
+        return matched
+
+    def nodal_damage(self, coefficients: np.ndarray) -> np.ndarray:
+        return coefficients if self.damage is self.scalar else self._to_lagrange(coefficients)
+
+    def damage_coefficients(self, nodal: np.ndarray) -> np.ndarray:
+        return nodal if self.damage is self.scalar else self._to_bernstein(nodal)
+
+    @functools.cached_property
+    def _to_lagrange(self) -> Operator:
+        return Operator(fd.TrialFunction(self.damage), self.scalar)
+
+    @functools.cached_property
+    def _to_bernstein(self) -> Operator:
+        return Operator(fd.TrialFunction(self.scalar), self.damage)
+
+    def with_ghosts(self, owned: np.ndarray) -> np.ndarray:
+        """Extends values at the owned nodes to all the nodes of this rank's cells."""
+        if self.comm.size == 1:
+            return owned
+        self._exchange.dat.data_wo[:] = owned
+        return self._exchange.dat.data_ro_with_halos.copy()
+
+    def on_any_rank(self, marked: np.ndarray) -> np.ndarray:
+        """Spreads marks on owned nodes and ghosts to every rank that has the node."""
+        if self.comm.size == 1:
+            return marked
+        dat = self._exchange.dat
+        dat.data_wo_with_halos[:] = marked
+        dat.local_to_global_begin(fd.op2.INC)
+        dat.local_to_global_end(fd.op2.INC)
+        return self.with_ghosts(dat.data_ro.copy()) > 0
+
+    @functools.cached_property
+    def _exchange(self) -> Any:
+        return fd.Function(self.scalar)
+
+    def sum(self, local: Any) -> Any:
+        return local if self.comm.size == 1 else self.comm.allreduce(local)
+
+    def max(self, local: np.ndarray | float) -> float:
+        """NaN counts as infinite, so that every rank sees it."""
+        largest = float(np.max(local, initial=-np.inf))
+        largest = np.inf if np.isnan(largest) else largest
+        return largest if self.comm.size == 1 else self.comm.allreduce(largest, MPI.MAX)
+
+    def norm(self, local: np.ndarray) -> float:
+        return float(np.sqrt(self.sum(local @ local)))
+
+    def collect(self, ids: np.ndarray, values: np.ndarray, everywhere: bool) -> np.ndarray:
+        """All ranks' rows in the plain mesh's order, on every rank or on the first. The others get an empty array."""
+        shares = self.comm.allgather((ids, values)) if everywhere else self.comm.gather((ids, values))
+        whole = np.empty((sum(len(share[0]) for share in shares or []), *values.shape[1:]))
+        for their_ids, their_values in shares or []:
+            whole[their_ids] = their_values
+        return whole
+
+    def integral(self, density: np.ndarray) -> float:
+        return float(self.sum(self.weights @ density))

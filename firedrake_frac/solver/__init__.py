@@ -1,0 +1,1 @@
+"""Time stepping. It writes no file and prints nothing."""

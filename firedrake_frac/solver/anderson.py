@@ -1,0 +1,31 @@
+"""Anderson mixing of a fixed-point iteration."""
+
+import collections
+
+import numpy as np
+
+from ..fem.spaces import Spaces
+
+_DEPTH = 5
+
+
+class Anderson:
+    """It forgets its past whenever the residual grows, so that it is not drawn to an unstable solution."""
+
+    def __init__(self, spaces: Spaces) -> None:
+        self._spaces = spaces
+        self._past: collections.deque[tuple[np.ndarray, np.ndarray]] = collections.deque(maxlen=_DEPTH + 1)
+        self._last_norm = np.inf
+
+    def mix(self, iterate: np.ndarray, image: np.ndarray) -> np.ndarray:
+        residual = image - iterate
+        norm = self._spaces.norm(residual)
+        if norm > self._last_norm:
+            self._past.clear()
+        self._last_norm = norm
+        self._past.append((residual, image))
+        if len(self._past) < 2:
+            return image
+        residuals, images = np.diff(np.array(self._past), axis=0).transpose(1, 0, 2)
+        gram, projected = self._spaces.sum(residuals @ residuals.T), self._spaces.sum(residuals @ residual)
+        return image - np.linalg.lstsq(gram, projected, rcond=1e-10)[0] @ images

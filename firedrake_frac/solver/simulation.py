@@ -1,0 +1,142 @@
+"""A specimen under its load, as a generator of accepted steps."""
+
+import dataclasses
+import gc
+import logging
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from firedrake.petsc import PETSc
+from mpi4py import MPI
+
+from ..case import Case
+from ..fem.crack import SEVERED
+from ..fem.snes import SolveFailed, petsc_message
+from ..state import Clock, Record, Snapshot
+from .adaptivity import Adaptivity
+from .attempt import Attempts, Interrupted
+from .problem import Fields, Problem
+from .snapshots import collect_state, restore_state
+from .stepping import StepControl
+
+log = logging.getLogger(__name__)
+_MAX_FAILURES_IN_A_ROW = 30
+
+
+class Simulation:
+    """`status` and `reason` say how it ended. Whenever `steps` yields or ends, the state is an accepted one."""
+
+    def __init__(self, case: Case, comm: MPI.Intracomm = MPI.COMM_WORLD, snapshot: Snapshot | None = None) -> None:
+        config, specimen, program = case.config, case.specimen, case.program
+        self.config, self.program, self.comm = config, program, comm
+        self.status, self.reason = "running", ""
+        self.problem = Problem(config, specimen, program.control, comm)
+        if snapshot:
+            restore_state(self.problem, snapshot)
+        self.record = snapshot.record if snapshot else self.problem.start()
+        self.clock = dataclasses.replace(snapshot.clock) if snapshot else Clock()
+        self._control = StepControl(config, specimen, program, self.clock)
+
+    def snapshot(self, everywhere: bool = False) -> Snapshot:
+        """Its arrays are whole on the first rank, or on all."""
+        problem, clock = self.problem, dataclasses.replace(self.clock)
+        nodal, quadrature = collect_state(problem, everywhere)
+        return Snapshot(
+            problem.specimen,
+            self.program,
+            problem.spaces.degree,
+            clock,
+            self.record,
+            nodal,
+            quadrature,
+            problem.spaces.rule,
+        )
+
+    def steps(self, stop_reason: Callable[[], str] = str) -> Iterator[Record]:
+        """`stop_reason` is asked once an iteration. If it gives one on any rank, the step in hand is dropped."""
+        adaptivity = Adaptivity(self.config) if self.config.solver.adapt else None
+        self._judge()
+        while self.status == "running":
+            try:
+                with np.errstate(all="ignore"):  # failed trials are full of NaN, and are found by their potential
+                    if adaptivity and adaptivity.is_due(self.problem):
+                        self._refine(adaptivity)
+                    self._step(stop_reason)
+            except Interrupted as stop:
+                self.status, self.reason = "interrupted", str(stop)
+            except (SolveFailed, PETSc.Error) as error:
+                cause = f"PETSc says: {petsc_message(error)}" if isinstance(error, PETSc.Error) else str(error)
+                self.status, self.reason = "failed", f"gave up {self._where()}: {cause}"
+            else:
+                self._judge()
+                yield self.record
+
+    def _where(self) -> str:
+        record = self.record
+        return f"after step {self.clock.step}, at {record.time:.6g} s, {record.displacement:.6g} mm and {record.force:.6g} N"
+
+    def _step(self, stop_reason: Callable[[], str]) -> None:
+        problem, control, last = self.problem, self._control, self.record
+        attempts = Attempts(problem, self.clock, last, stop_reason)
+        newton_before, cause = problem.mechanics.solver.iterations, ""
+        while True:
+            step = control.propose(last)
+            if step.dt < self.config.solver.min_time_step or control.failures >= _MAX_FAILURES_IN_A_ROW:
+                raise SolveFailed(f"{cause or 'the damage grows too fast'}, even with a time step of {step.dt:.2g} s")
+            try:
+                fields = attempts.solve(step)
+                if not control.skips_peak(
+                    last, problem.mechanics.displacement(fields.u), problem.mechanics.force(fields.u)
+                ):
+                    break
+                cause = "the step passes over the peak"
+            except SolveFailed as error:
+                cause = str(error)
+            log.debug("rejected a step of %.3g s: %s", step.dt, cause)
+            control.reject(step)
+
+        damage_step = problem.damage_step(fields.d)
+        self.record = dataclasses.replace(
+            problem.accept(fields, last),
+            time=control.advance(step.dt),
+            staggered_iterations=attempts.iterations,
+            newton_iterations=problem.mechanics.solver.iterations - newton_before,
+        )
+        self.clock.staggered_iterations += attempts.iterations
+        control.plan_next(last, self.record, damage_step, attempts.is_paced(step))
+
+    def _judge(self) -> None:
+        now, problem, settings, clock = self.record, self.problem, self.config.solver, self.clock
+        is_over = now.time >= self.program.times[-1]
+        # Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does.
+        collapsing = 0.01 * abs(clock.peak_force) < abs(now.force) < 0.9 * abs(clock.previous_force) and not is_over
+        if (
+            now.max_damage >= SEVERED
+            and not collapsing
+            and problem.crack.severs(problem.spaces.nodal_damage(problem.accepted.d))
+        ):
+            self.status, self.reason = "ruptured", "the crack parts the grip from the supports"
+        elif is_over:
+            self.status, self.reason = "completed", "the load program has ended"
+        elif abs(now.force) < (settings.stop_below_peak or 0) * abs(clock.peak_force):
+            self.status, self.reason = "completed", "the force has fallen to solver.stop_below_peak"
+        elif clock.step >= settings.max_steps:
+            self.status, self.reason = "failed", f"reached solver.max_steps {self._where()}"
+
+    def _refine(self, adaptivity: Adaptivity) -> None:
+        snapshot = adaptivity.refined(self.problem, self.snapshot(everywhere=True))
+        if len(snapshot.specimen.mesh.cells) > self.config.solver.max_cells:
+            raise SolveFailed("refining would exceed solver.max_cells")
+        problem = Problem(self.config, snapshot.specimen, self.program.control, self.comm)
+        restore_state(problem, snapshot)
+        # Settling in no time keeps the move to the new mesh's equilibrium from counting as a rate of deformation.
+        (u, d), before = problem.accepted, problem.previous
+        problem.begin_step(0.0, self.program.at(self.clock.time))
+        problem.material.set_damage(d)
+        settled = problem.mechanics.solve(u, Attempts(problem, self.clock, self.record, str).tolerance(u))
+        problem.material.take_as_reference()
+        problem.set_state(Fields(settled, d), Fields(before.u + settled - u, before.d))
+        self.problem = problem
+        log.debug("refined to %d cells", len(snapshot.specimen.mesh.cells))
+        gc.collect()
+        PETSc.garbage_cleanup(problem.spaces.mesh.comm)

@@ -1,0 +1,56 @@
+"""The staggered schemes. Each returns fields in equilibrium, whose damage moved less than the tolerance last time."""
+
+from collections.abc import Callable
+
+from ..fem.snes import SolveFailed
+from .anderson import Anderson
+from .pacing import Pacer
+from .problem import Fields, Problem
+from .stepping import Step
+
+# Called once an iteration. It counts them, and raises when they are used up or the run is to stop.
+Tick = Callable[[], None]
+
+
+def check_stride(problem: Problem, fields: Fields) -> None:
+    if problem.damage_step(fields.d) > 1.5 * problem.settings.damage_step:
+        raise SolveFailed("the damage grows faster than the step resolves")
+
+
+def solve_plain(problem: Problem, guess: Fields, tolerance: float, tick: Tick) -> Fields:
+    """The paper's: a full solve for u, then one for d, in turn."""
+    u, d = guess
+    change = float("inf")
+    while True:
+        problem.material.set_damage(d)
+        u = problem.mechanics.solve(u, tolerance)
+        if change < problem.settings.damage_tolerance:
+            return Fields(u, d)
+        tick()
+        problem.phase_field.drive_by_material()
+        updated = problem.phase_field.solve(d)
+        change, d = problem.spaces.max(abs(updated - d)), updated
+        check_stride(problem, Fields(u, d))
+
+
+def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: Tick, step: Step | None) -> Fields:
+    """One inexact Newton step for u in each iteration, and Anderson mixing of d. A `step` has its Δt paced."""
+    u, d = guess
+    mixer, pacer, iteration = Anderson(problem.spaces), step and Pacer(problem, step), 0
+    while True:
+        tick()
+        iteration += 1
+        problem.material.set_damage(d)
+        u, imbalance = problem.mechanics.improve(u, tolerance)
+        problem.phase_field.drive_by_material()
+        u, shift = pacer.adjust(u, d) if pacer else (u, 0.0)
+        updated = problem.phase_field.solve(d)
+        if iteration > 3:  # the first iterates of an inexact solve overshoot
+            check_stride(problem, Fields(u, updated))
+        change = max(shift, problem.spaces.max(abs(updated - d)))
+        if change < problem.settings.damage_tolerance and imbalance < 10 * tolerance:
+            problem.material.set_damage(updated)
+            solution = Fields(problem.mechanics.solve(u, tolerance), updated)
+            check_stride(problem, solution)
+            return solution
+        d = problem.phase_field.project(mixer.mix(d, updated))
