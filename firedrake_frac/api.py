@@ -1,0 +1,45 @@
+"""The Python interface. Under mpiexec, every rank makes the same calls."""
+
+import logging
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from .case import Case
+from .config.loader import load_config
+from .config.schema import Config
+from .errors import InputError
+from .results.folder import Results, read_results
+from .running.runner import resume_run, start_run
+from .state import Record
+
+__all__ = ["Config", "InputError", "Record", "Results", "load_config", "read_results", "resume", "run", "steps"]
+
+
+def run(config: Config, folder: str | os.PathLike[str]) -> Results:
+    """Runs to the end, into a new or empty folder. `status` of the results says how it ended."""
+    return _pass_on_ctrl_c(start_run(Case.of(config), Path(folder)))
+
+
+def resume(folder: str | os.PathLike[str], *overrides: str) -> Results:
+    """Continues a run from its checkpoint."""
+    return _pass_on_ctrl_c(resume_run(read_results(folder).folder, overrides))
+
+
+def steps(config: Config) -> Iterator[Record]:
+    """Yields each accepted step, and writes nothing. Raises RuntimeError if the solver gives up."""
+    case = Case.of(config)
+    for warning in case.warnings():
+        logging.getLogger(__name__).warning("%s", warning)
+    from .solver.simulation import Simulation
+
+    simulation = Simulation(case)
+    yield from simulation.steps()
+    if simulation.status == "failed":
+        raise RuntimeError(simulation.reason)
+
+
+def _pass_on_ctrl_c(results: Results) -> Results:
+    if "SIGINT" in results.summary["reason"]:
+        raise KeyboardInterrupt
+    return results

@@ -1,0 +1,1 @@
+"""From measured curves to material files."""

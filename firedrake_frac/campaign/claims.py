@@ -1,0 +1,97 @@
+"""Judges a study's claims from its results."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..config.study import Claim
+from ..results.folder import Results
+from ..results.plotting import label
+from .measures import measure
+from .sweep import Variant
+
+Selected = Sequence[tuple[Variant, Results]]
+
+
+@dataclasses.dataclass(frozen=True)
+class Verdict:
+    claim: str
+    holds: bool | None  # None while a case is unfinished, or lacks the measure
+    evidence: str
+
+    @property
+    def word(self) -> str:
+        return {True: "holds", False: "does not hold", None: "undecided"}[self.holds]
+
+
+def _exceeds(a: np.ndarray, b: np.ndarray, tolerance: float) -> np.ndarray:
+    """A difference within the relative tolerance is numerical noise. Never rupturing counts as an infinite time."""
+    return (a > b) & (np.where(a > b, a, 0) - np.where(a > b, b, 0) > tolerance * np.minimum(abs(a), abs(b)))
+
+
+def _agree(a: np.ndarray, b: np.ndarray, tolerance: float) -> bool:
+    return not (_exceeds(a, b, tolerance) | _exceeds(b, a, tolerance)).any()
+
+
+def _rises(y: np.ndarray, tolerance: float) -> bool:
+    return bool(_exceeds(y[-1], y[0], tolerance) and not _exceeds(np.maximum.accumulate(y), y, tolerance).any())
+
+
+def _has_maximum(y: np.ndarray, tolerance: float) -> bool:
+    return bool(_exceeds(y.max(), y[[0, -1]], tolerance).all())
+
+
+_ALONG: dict[str, Callable[[np.ndarray, float], bool]] = {
+    "rises": _rises,
+    "falls": lambda y, tolerance: _rises(-y, tolerance),
+    "has_maximum": _has_maximum,
+    "has_minimum": lambda y, tolerance: _has_maximum(-y, tolerance),
+    "levels_off": lambda y, tolerance: (
+        len(y) > 3 and _agree(y[[0, -1]], y[[1, -2]], tolerance) and not _agree(y[0], y[-1], tolerance)
+    ),
+    "agrees": lambda y, tolerance: len(y) > 1 and _agree(y.max(), y.min(), tolerance),
+    "converges": lambda y, tolerance: (
+        len(y) > 2 and _agree(y[-1], y[-2], tolerance) and abs(y[-1] - y[-2]) < abs(y[-1] - y[0])
+    ),
+}
+_AGAINST_VALUE: dict[str, Callable[[np.ndarray, np.ndarray, float], bool]] = {
+    "above": lambda y, value, _: bool((y > value).all()),
+    "below": lambda y, value, _: bool((y < value).all()),
+    "equals": lambda y, value, tolerance: bool((abs(y - value) <= tolerance * abs(value)).all()),
+}
+
+
+def distinguishing(selected: Selected, besides: Sequence[str | None] = ()) -> list[str]:
+    """A name for each case, from the labels that differ among them."""
+    keys = dict.fromkeys(key for variant, _ in selected for key in variant.labels if key not in besides)
+    differing = [key for key in keys if len({variant.labels.get(key) for variant, _ in selected}) > 1]
+    return [", ".join(variant.labels[key] for key in differing if key in variant.labels) for variant, _ in selected]
+
+
+def judge(claim: Claim, selected: Selected) -> Verdict:
+    """Cases that differ in a label other than `along` form series of their own, and the claim must hold in each."""
+    values = np.array([measure(claim.measure, run) for _, run in selected])
+    names = np.array(distinguishing(selected, [claim.along]))
+    holds, evidence = [], []
+    if claim.check in _AGAINST_VALUE:
+        holds.append(_AGAINST_VALUE[claim.check](values, np.array(claim.value), claim.tolerance))
+        evidence = [
+            f"{_number(value)}" + (f" ({name})" if name else "")
+            for name, value in zip(distinguishing(selected), values, strict=True)
+        ]
+        evidence[-1] += (
+            f"; to be {claim.check.replace('equals', f'within {claim.tolerance:.1%} of')} {', '.join(map(_number, np.ravel(claim.value)))}"
+        )
+    for series in dict.fromkeys(names) if claim.check in _ALONG else ():
+        rows = np.flatnonzero(names == series)
+        holds.append(bool(_ALONG[claim.check](values[rows], claim.tolerance)))
+        points = ", ".join(f"{_number(values[row])} ({selected[row][0].labels[str(claim.along)]})" for row in rows)
+        evidence.append(f"{series}: {points}" if series else points)
+    return Verdict(
+        claim.text, None if np.isnan(values).any() else all(holds), f"{label(claim.measure)}: {'; '.join(evidence)}"
+    )
+
+
+def _number(value: float) -> str:
+    return "never" if value == np.inf else f"{value:.4g}"

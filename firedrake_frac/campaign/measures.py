@@ -1,0 +1,91 @@
+"""Single numbers that sum up a finished run, for a study's trends and claims."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from ..results.folder import FINISHED, Results
+from ..specimen.mesh import linear_subcells
+
+_CRACKED = 0.9
+
+
+def _from_summary(name: str) -> Callable[[Results], float]:
+    return lambda run: run.summary.get(name, math.nan)
+
+
+def _rupture_time(run: Results) -> float:
+    return run.summary.get("rupture_time") or math.inf
+
+
+def _peak_row(run: Results) -> int:
+    return int(np.abs(run.history["force"]).argmax())
+
+
+def _displacement_at_90_percent(run: Results) -> float:
+    """Where the force, past its peak, first falls through 90% of it."""
+    force, displacement = (run.history[name][_peak_row(run) :] for name in ("force", "displacement"))
+    share = force / force[0]
+    if not (below := int((share < 0.9).argmax())):
+        return math.nan
+    return float(np.interp(0.9, share[[below, below - 1]], displacement[[below, below - 1]]))
+
+
+def _bursts(run: Results) -> list[tuple[int, int]]:
+    """First and last rows of each spell in which the force drops by 1% of its peak and the grip all but stands."""
+    force, displacement = np.abs(run.history["force"]), np.abs(run.history["displacement"])
+    secant = force.max() / displacement[_peak_row(run)]
+    is_dropping = np.diff(force) < -20 * secant * np.abs(np.diff(displacement))
+    spells = [
+        list(rows) for dropping, rows in itertools.groupby(range(len(is_dropping)), is_dropping.__getitem__) if dropping
+    ]
+    return [(rows[0], rows[-1] + 1) for rows in spells if force[rows[0]] - force[rows[-1] + 1] > 0.01 * force.max()]
+
+
+def _pull_after_drop(run: Results) -> float:
+    """How much further the grip moves between the end of the first burst and rupture."""
+    bursts, displacement = _bursts(run), run.history["displacement"]
+    return float(displacement[-1] - displacement[bursts[0][1]]) if bursts else math.nan
+
+
+def _crack_spans(run: Results) -> list[float]:
+    """The width that each separate crack spans, longest first."""
+    if (frame := run.final_frame) is None:
+        return [math.nan] * 2
+    cracked, cells = frame.damage > _CRACKED, linear_subcells(frame.cells)
+    links = np.vstack([cells[:, pair] for pair in itertools.combinations(range(cells.shape[1]), 2)])
+    links = links[cracked[links].all(axis=1)]
+    piece = connected_components(coo_array((np.ones(len(links)), links.T), (len(cracked),) * 2), directed=False)[1]
+    return sorted(
+        [float(np.ptp(frame.nodes[piece == index, 0])) for index in np.unique(piece[cracked])] + [0.0, 0.0],
+        reverse=True,
+    )
+
+
+MEASURES: dict[str, Callable[[Results], float]] = {
+    **{
+        name: _from_summary(name)
+        for name in ("peak_force", "displacement_at_peak", "final_displacement", "peak_stress")
+    },
+    "rupture_time": _rupture_time,
+    "ruptured": lambda run: float(run.summary["status"] == "ruptured"),
+    "displacement_at_90_percent": _displacement_at_90_percent,
+    "viscous_free_energy_at_peak": lambda run: float(run.history["viscous_free_energy"][_peak_row(run)]),
+    "bursts": lambda run: float(len(_bursts(run))),
+    "pull_after_drop": _pull_after_drop,
+    "longer_crack": lambda run: _crack_spans(run)[0],
+    "shorter_crack": lambda run: _crack_spans(run)[1],
+    "crack_ratio": lambda run: (spans := _crack_spans(run))[1] / (spans[0] or math.nan),
+}
+
+
+def measure(name: str, run: Results) -> float:
+    """NaN if the run has not finished, or has no such thing."""
+    try:
+        return MEASURES[name](run) if run.status in FINISHED else math.nan
+    except KeyError:
+        return math.nan

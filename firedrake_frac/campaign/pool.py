@@ -1,0 +1,89 @@
+"""Runs prepared folders side by side, each in a process of its own, so that a crash takes only that case."""
+
+import concurrent.futures
+import logging
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..config.launch import SweepOptions
+from ..errors import InputError
+from ..results.folder import SUMMARY, Results
+from ..results.storage import write_json
+from ..running.signals import on_stop_signal
+
+log = logging.getLogger(__name__)
+STDERR = "stderr.log"
+# Open MPI would bind the ranks of every case to the same first cores.
+_UNBOUND = {"OMPI_MCA_hwloc_base_binding_policy": "none", "PRTE_MCA_hwloc_default_binding_policy": "none"}
+
+
+def count_workers(options: SweepOptions) -> int:
+    cores = options.cores or len(os.sched_getaffinity(0))
+    if options.ranks > cores:
+        raise InputError(
+            f"sweep.ranks: {options.ranks} ranks do not fit on {cores} cores; lower it, or raise sweep.cores"
+        )
+    if options.ranks > 1 and not shutil.which("mpiexec"):
+        raise InputError("sweep.ranks: needs mpiexec, which is not on the PATH")
+    return cores // options.ranks
+
+
+class Pool:
+    def __init__(self, options: SweepOptions) -> None:
+        self._ranks, self._workers = options.ranks, count_workers(options)
+        self._live: set[subprocess.Popen] = set()
+        self.stopped = False
+
+    def run(self, folders: Sequence[Path]) -> None:
+        """A stop signal makes the running cases checkpoint, and starts no more."""
+        with on_stop_signal(self._stop), concurrent.futures.ThreadPoolExecutor(self._workers) as threads:
+            futures = {threads.submit(self.run_one, folder): folder for folder in folders}
+            for done, future in enumerate(concurrent.futures.as_completed(futures), start=1):
+                if status := future.result():
+                    log.info("[%d/%d] %s: %s", done, len(folders), futures[future], status)
+
+    def run_one(self, folder: Path) -> str:
+        if self.stopped:
+            return ""
+        if Results(folder).status == "running":
+            return "left to the process that is running it"
+        is_parallel = self._ranks > 1 and not Results(folder).is_point_test
+        command = ["mpiexec", "-n", str(self._ranks)] * is_parallel + [
+            sys.executable,
+            "-m",
+            "firedrake_frac",
+            "resume",
+            str(folder.absolute()),
+        ]
+        with (folder / STDERR).open("w") as errors:
+            # On Ctrl-C mpiexec kills its ranks within a second, so it is kept out of the terminal's group.
+            process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=errors,
+                env=_UNBOUND | os.environ,
+                process_group=0 if is_parallel else None,
+            )
+            self._live.add(process)
+            if self.stopped:
+                process.send_signal(signal.SIGUSR1)
+            code = process.wait()
+            self._live.discard(process)
+        results = Results(folder)
+        if code > 0 and not self.stopped and results.status in ("pending", "killed"):
+            last_words = (folder / STDERR).read_text(errors="replace").strip().rpartition("\n")[2]
+            write_json(
+                folder / SUMMARY, results.summary | {"status": "failed", "reason": f"exit status {code}: {last_words}"}
+            )
+        return Results(folder).status
+
+    def _stop(self, name: str) -> None:
+        self.stopped = True
+        for process in list(self._live):
+            process.send_signal(signal.SIGUSR1)  # the one that mpiexec passes on

@@ -1,0 +1,116 @@
+"""A study's figures. Each comes with the table of what it shows."""
+
+import re
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..config.study import Plot
+from ..results.cracks import crack_figure
+from ..results.plotting import label, legend, panels
+from .claims import Selected, distinguishing
+from .measures import measure
+
+Drawn = tuple[Figure, list[list[Any]]]
+_SNAPSHOTS = 5
+_NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.]+(?:e[-+]?\d+)?) ?(.*)")
+
+
+def draw(plot: Plot, selected: Selected) -> Drawn | None:
+    """None while there is nothing to show."""
+    selected = [(variant, run) for variant, run in selected if run.summary.get("steps")]
+    kinds = {"curves": _curves, "trend": _trend, "cracks": _cracks, "snapshots": _snapshots}
+    return kinds[plot.kind](plot, selected) if selected else None
+
+
+def _split(plot: Plot, selected: Selected, ys: tuple[str, ...]) -> tuple[Figure, list[tuple[Any, str, Selected]]]:
+    """A panel for each y, and for each value of the label `panels`."""
+    titles = list(dict.fromkeys(variant.labels.get(plot.panels or "", "") for variant, _ in selected))
+    figure, axes = panels(
+        len(titles) * len(ys), per_row=len(titles) if len(titles) in (2, 3) else 3 if len(titles) * len(ys) != 4 else 2
+    )
+    cells = []
+    for panel, (y, title) in zip(axes, ((y, title) for y in ys for title in titles), strict=True):
+        panel.set(title=title, ylabel=label(y), xscale="log" if plot.log_x else "linear")
+        cells.append((panel, y, [case for case in selected if case[0].labels.get(plot.panels or "", "") == title]))
+    return figure, cells
+
+
+def _curves(plot: Plot, selected: Selected) -> Drawn:
+    is_point = selected[0][1].is_point_test
+    x, ys = (
+        plot.x or ("stretch" if is_point else "displacement"),
+        plot.ys or ("nominal_stress" if is_point else "force",),
+    )
+    figure, cells = _split(plot, selected, ys)
+    for panel, y, cases in cells:
+        lines = [panel.plot(run.history[x], run.history[y])[0] for _, run in cases]
+        panel.set_xlabel(label(x))
+        if len(cases) > 1:
+            legend(panel, lines, distinguishing(cases))
+    rows = [
+        [variant.name, *row]
+        for variant, run in selected
+        for row in zip(*(run.history[name].tolist() for name in (x, *ys)), strict=True)
+    ]
+    return figure, [["case", x, *ys], *rows]
+
+
+def _trend(plot: Plot, selected: Selected) -> Drawn:
+    key = str(plot.x)
+    parsed = {text: _NUMBER_AND_UNIT.fullmatch(text) for text in (variant.labels[key] for variant, _ in selected)}
+    units = {match[2] if match else None for match in parsed.values()}
+    unit = units.pop() if len(units) == 1 else None  # labels that are not numbers of one unit stand as they are
+    position = {text: float(match[1]) if match and unit is not None else text for text, match in parsed.items()}
+    figure, cells = _split(plot, selected, plot.ys)
+    for panel, y, cases in cells:
+        names = distinguishing(cases, [key])
+        series = {name: [case for case, its in zip(cases, names, strict=True) if its == name] for name in names}
+        lines = [
+            panel.plot(
+                [position[variant.labels[key]] for variant, _ in points],
+                [measure(y, run) for _, run in points],
+                marker="o",
+                markersize=4,
+            )[0]
+            for points in series.values()
+        ]
+        panel.set_xlabel(label(key.rpartition(".")[2]) + (f" ({unit})" if unit else ""))
+        if plot.log_x:
+            panel.xaxis.set_major_formatter(lambda value, _: f"{value:g}")
+            panel.xaxis.set_minor_formatter(lambda value, _: "")
+        if len(series) > 1:
+            legend(panel, lines, list(series))
+    return figure, [
+        ["case", key, *plot.ys],
+        *([variant.name, variant.labels[key], *(measure(y, run) for y in plot.ys)] for variant, run in selected),
+    ]
+
+
+def _cracks(plot: Plot, selected: Selected) -> Drawn | None:
+    views = [
+        (name, run, run.final_frame, False)
+        for name, (_, run) in zip(distinguishing(selected), selected, strict=True)
+        if run.final_frame
+    ]
+    rows = [[variant.name, measure("longer_crack", run), measure("shorter_crack", run)] for variant, run in selected]
+    return (crack_figure(views), [["case", "longer_crack", "shorter_crack"], *rows]) if views else None
+
+
+def _snapshots(plot: Plot, selected: Selected) -> Drawn | None:
+    """The first selected case, deformed, at even stages of its crack's growth."""
+    run = selected[0][1]
+    steps, history = np.array(run.frame_steps[::-1], int), run.history
+    if not len(steps):
+        return None
+    lengths = history["crack_length"][steps]
+    chosen = dict.fromkeys(
+        int(steps[abs(lengths - wanted).argmin()]) for wanted in np.linspace(lengths[-1], lengths[0], _SNAPSHOTS)
+    )
+    columns = ("time", "displacement", "force", "crack_length")
+    views = [
+        (f"{history['displacement'][step]:.4g} mm, {history['force'][step]:.3g} N", run, run.frame(step), True)
+        for step in chosen
+    ]
+    return crack_figure(views), [list(columns), *([float(history[name][step]) for name in columns] for step in chosen)]

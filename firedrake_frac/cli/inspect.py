@@ -1,0 +1,84 @@
+"""`status` and `report`."""
+
+import argparse
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from ..campaign.sweep import MANIFEST, Sweep
+from ..errors import InputError
+from ..results.folder import FINISHED, FIT, REPORT, Results, read_results
+from ..results.page import format_cell
+from ..results.storage import read_json
+from .request import take_folder
+
+log = logging.getLogger(__name__)
+
+
+def status(arguments: argparse.Namespace) -> int:
+    folder = take_folder(arguments)
+    if (folder / MANIFEST).exists():
+        print_status(Sweep.open(folder))
+    elif (folder / FIT).exists():
+        _print_runs([Results(path.parent) for path in sorted(folder.glob("runs/*/config.yaml"))])
+        print(f"The fit is {Results(folder).status}.")
+    else:
+        _print_runs([read_results(folder)])
+    return 0
+
+
+def report(arguments: argparse.Namespace) -> int:
+    from ..campaign.overview import write_overview
+    from ..results.report import write_report
+
+    folder = take_folder(arguments)
+    if (folder / FIT).exists():
+        raise InputError(f"{folder}: is a fit, which writes its own report as it ends; `resume` writes it anew")
+    if (folder / MANIFEST).exists():
+        sweep = Sweep.open(folder)
+        sweep.make_folders()
+        for run in sweep.runs if arguments.animate else ():
+            write_report(run, animate=bool(run.frame_steps))
+        write_overview(sweep)
+    else:
+        write_report(read_results(folder), arguments.animate)
+    log.info("Report: %s", folder / REPORT)
+    return 0
+
+
+def print_status(sweep: Sweep) -> None:
+    names, *rows = sweep.table()
+    _print_table([[*names[:-1], "note"], *([*row[:-1], _note(run)] for row, run in zip(rows, sweep.runs, strict=True))])
+    if (claims := sweep.folder / "claims.json").exists():
+        from ..campaign.claims import Verdict
+
+        print()
+        _print_table(
+            [[verdict.word, verdict.claim] for verdict in (Verdict(**entry) for entry in read_json(claims)["claims"])]
+        )
+
+
+def _print_runs(runs: Sequence[Results]) -> None:
+    figures = ("peak_force", "displacement_at_peak", "rupture_time")
+    _print_table(
+        [
+            ["run", "status", *figures, "note"],
+            *([run.folder, run.status, *map(run.summary.get, figures), _note(run)] for run in runs),
+        ]
+    )
+
+
+def _note(run: Results) -> str:
+    """Where an unfinished run stands. The history is written at every step, the summary only at checkpoints."""
+    if run.status in FINISHED:
+        return ""
+    times = run.history["time"]
+    reached = f"at step {len(times) - 1}, {times[-1]:.5g} s" if len(times) else ""
+    return "; ".join(filter(None, [reached, run.summary.get("reason")]))
+
+
+def _print_table(rows: Sequence[Sequence[Any]]) -> None:
+    cells = [["".join(c if c.isprintable() else "?" for c in format_cell(value)) for value in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -1,0 +1,1 @@
+"""Run folders: history, checkpoints, fields, figures and reports. No Firedrake."""

@@ -1,0 +1,134 @@
+"""checkpoint.h5: a `Snapshot`, the config and the history, in the layout of docs/results.md.
+
+Firedrake's own CheckpointFile is not used: it projects quadrature-point values, and on another number of ranks it
+permutes them, both without a word. These arrays are in the numbering of the stored mesh, which no rank changes.
+"""
+
+import dataclasses
+import io
+import json
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..specimen.loads import LoadProgram
+from ..specimen.mesh import Mesh
+from ..specimen.specimen import Specimen
+from ..state import Clock, Record, Snapshot
+from .storage import write_aside
+
+log = logging.getLogger(__name__)
+FORMAT_VERSION = 1
+CURRENT, PREVIOUS, DAMAGED = "checkpoint.h5", "checkpoint.previous.h5", "checkpoint.damaged.h5"
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Checkpoint:
+    snapshot: Snapshot
+    config: dict[str, Any]
+    history: list[Record]
+    frames: np.ndarray  # the step and the number of ranks of each frame written
+    status: str
+    wall_time: float
+
+
+def save_checkpoint(folder: Path, checkpoint: Checkpoint) -> None:
+    """The file is made in memory: HDF5 does not survive a disk that fills under it."""
+    import h5py
+
+    image = io.BytesIO()
+    with h5py.File(image, "w", libver=("v110", "v110")) as file:  # this version has checksums on its metadata
+        file.attrs["format_version"] = FORMAT_VERSION
+        for name, values in _datasets(checkpoint).items():
+            file.create_dataset(name, data=values, fletcher32=values.size > 0)
+    partial = write_aside(folder / CURRENT, image.getbuffer())
+    if (folder / CURRENT).exists():
+        (folder / CURRENT).replace(folder / PREVIOUS)
+    partial.replace(folder / CURRENT)
+
+
+def _datasets(checkpoint: Checkpoint) -> dict[str, np.ndarray]:
+    snapshot = checkpoint.snapshot
+    specimen, mesh = snapshot.specimen, snapshot.specimen.mesh
+    description = {
+        "config": checkpoint.config,
+        "status": checkpoint.status,
+        "wall_time": checkpoint.wall_time,
+        "clock": dataclasses.asdict(snapshot.clock),
+        "control": snapshot.program.control,
+        "groups": list(mesh.groups),
+        "specimen": {name: value for name, value in vars(specimen).items() if name != "mesh"},
+    }
+    return {
+        "description": np.array([json.dumps(description).encode()]),
+        "mesh/nodes": mesh.nodes(snapshot.degree),
+        "mesh/cells": mesh.nodes_of(mesh.cells, snapshot.degree),
+        "mesh/region": mesh.region,
+        "mesh/precracked": mesh.precracked.astype(np.uint8),
+        **{f"mesh/groups/{index}": entities for index, entities in enumerate(mesh.groups.values())},
+        **{f"fields/{name}": values for name, values in snapshot.nodal.items()},
+        **{f"quadrature/{name}": values for name, values in snapshot.quadrature.items()},
+        "quadrature_rule": snapshot.quadrature_rule,
+        "load/times": snapshot.program.times,
+        "load/values": snapshot.program.values,
+        **{f"history/{name}": np.array([getattr(row, name) for row in checkpoint.history]) for name in vars(Record())},
+        "frames": checkpoint.frames,
+    }
+
+
+def load_checkpoint(path: Path) -> Checkpoint:
+    import h5py
+
+    with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: has format {version}, and this release reads up to {FORMAT_VERSION}; upgrade firedrake-frac"
+            )
+        description = json.loads(file["description"][0])
+        nodal, quadrature, columns = (
+            {name: data[()] for name, data in file[group].items()} for group in ("fields", "quadrature", "history")
+        )
+        nodes, cells = file["mesh/nodes"][()], file["mesh/cells"][()]
+        corners = cells[:, : nodes.shape[1] + 1]
+        groups = {name: file[f"mesh/groups/{index}"][()] for index, name in enumerate(description["groups"])}
+        mesh = Mesh(
+            nodes[: corners.max() + 1], corners, groups, file["mesh/region"][()], file["mesh/precracked"][()] > 0
+        )
+        program = LoadProgram(description["control"], file["load/times"][()], file["load/values"][()])
+        rule, frames = file["quadrature_rule"][()], file["frames"][()]
+    mirrors = {int(axis): position for axis, position in description["specimen"]["mirrors"].items()}
+    specimen = Specimen(mesh, **description["specimen"] | {"mirrors": mirrors})
+    history = [
+        Record(**dict(zip(columns, row, strict=True)))
+        for row in zip(*(column.tolist() for column in columns.values()), strict=True)
+    ]
+    degree = 1 if corners.shape == cells.shape else 2
+    snapshot = Snapshot(specimen, program, degree, Clock(**description["clock"]), history[-1], nodal, quadrature, rule)
+    return Checkpoint(snapshot, description["config"], history, frames, description["status"], description["wall_time"])
+
+
+def latest_checkpoint(folder: Path, set_damaged_aside: bool = False) -> Checkpoint | None:
+    """The newest that can be read, or None if the run never wrote one."""
+    present = [folder / name for name in (CURRENT, PREVIOUS) if (folder / name).exists()]
+    for path in present:
+        try:
+            checkpoint = load_checkpoint(path)
+        except InputError:
+            raise
+        except (OSError, KeyError, ValueError, RuntimeError):
+            continue
+        if path != present[0]:
+            log.warning(
+                "%s is damaged; falling back to %s, at step %d", present[0], PREVIOUS, checkpoint.snapshot.clock.step
+            )
+            if set_damaged_aside:  # or the next checkpoint would put it in the sound one's place
+                present[0].replace(folder / DAMAGED)
+        return checkpoint
+    if present:
+        raise InputError(
+            f"{present[0]}: is damaged, and no earlier checkpoint is sound; remove them to start this run again"
+        )
+    return None

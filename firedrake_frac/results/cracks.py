@@ -1,0 +1,133 @@
+"""Pictures of the damage on the whole specimen."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+
+from ..specimen.mesh import EDGES, linear_subcells, sub_entities
+from .fields import Frame
+from .folder import Results
+from .plotting import panels, styled
+
+_COLOURS = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#a9c4dc", "#f2c14e", "#d1495b", "#1a0a12"])
+_OPEN = 0.95  # on the deformed shape, cells more damaged than this are left out, so that the crack gapes
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Picture:
+    """Linear triangles in the x-y plane."""
+
+    nodes: np.ndarray
+    triangles: np.ndarray
+    displacement: np.ndarray
+    damage: np.ndarray
+
+
+def picture_of(frame: Frame, mirrors: Mapping[Any, float]) -> Picture:
+    """Mirrors the modelled part into the whole. A 3D specimen is seen from the front."""
+    nodes, displacement, damage, triangles = frame.nodes, frame.displacement, frame.damage, linear_subcells(frame.cells)
+    if nodes.shape[1] == 3:
+        triangles = _lone(sub_entities(triangles, 3).reshape(-1, 3))
+        triangles = triangles[np.argsort(nodes[triangles, 2].mean(axis=1))]
+    nodes, displacement = nodes[:, :2], displacement[:, :2]
+    for axis, position in ((int(axis), position) for axis, position in mirrors.items() if int(axis) < 2):
+        flip = np.where(np.arange(2) == axis, -1, 1)
+        triangles = np.vstack([triangles, triangles + len(nodes)])
+        nodes = np.vstack([nodes, nodes * flip + position * (1 - flip)])
+        displacement, damage = np.vstack([displacement, displacement * flip]), np.tile(damage, 2)
+    return Picture(nodes, triangles, displacement, damage)
+
+
+def _lone(entities: np.ndarray) -> np.ndarray:
+    distinct, counts = np.unique(np.sort(entities), axis=0, return_counts=True)
+    return distinct[counts == 1]
+
+
+def draw_damage(axes: Any, picture: Picture, deformed: bool, notches: Sequence[Any] = ()) -> Any:
+    points, triangles = picture.nodes, picture.triangles
+    if deformed:
+        points = points + picture.displacement
+        cell_size = np.linalg.norm(np.diff(picture.nodes[triangles[:, EDGES[3]]], axis=2), axis=3).max(axis=(1, 2))
+        stretched = (
+            np.linalg.norm(np.diff(points[triangles[:, EDGES[3]]], axis=2), axis=3).max(axis=(1, 2)) > 8 * cell_size
+        )
+        worst = picture.damage[triangles]
+        triangles = triangles[~((worst.min(axis=1) > _OPEN) | (stretched & (worst.max(axis=1) > _OPEN)))]
+    else:
+        axes.add_collection(LineCollection(notches, colors="black", linewidths=0.9, linestyles="solid"))
+    axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+    if not len(triangles):
+        return None
+    return axes.tripcolor(
+        *points.T, triangles, picture.damage, shading="gouraud", cmap=_COLOURS, norm=Normalize(0, 1), rasterized=True
+    )
+
+
+def notch_lines(geometry: Mapping[str, Any]) -> list[Any]:
+    """A slit has no width, so it has to be drawn."""
+    if not geometry.get("notch_length"):
+        return []
+    length, width, height = geometry["notch_length"], geometry["width"], geometry["height"]
+    left = geometry["notch_height"] or height / 2
+    right = height - left if geometry["kind"] == "dent_asymmetric" else left
+    return [[(0, left), (length, left)], [(width - length, right), (width, right)]][
+        : 1 + geometry["kind"].startswith("dent")
+    ]
+
+
+def crack_figure(views: Sequence[tuple[str, Results, Frame, bool]]) -> Figure:
+    """Panels from (title, run, frame, whether deformed). Deformed ones share their scale."""
+    pictures = [picture_of(frame, results.summary.get("mirrors", {})) for _, results, frame, _ in views]
+    width, height = np.ptp(pictures[0].nodes, axis=0)
+    size = (2.0, 4.4) if height > 1.5 * width else (8.0, 2.4) if width > 2 * height else (3.8, 3.4)
+    figure, axes = panels(len(views), size, per_row=max(1, int(12 // size[0])))
+    shown = None
+    for panel, picture, (title, results, _, deformed) in zip(axes, pictures, views, strict=True):
+        shown = draw_damage(panel, picture, deformed, notch_lines(results.config["geometry"])) or shown
+        panel.set_title(title)
+    if moved := [picture for picture, view in zip(pictures, views, strict=True) if view[3]]:
+        for panel in (panel for panel, view in zip(axes, views, strict=True) if view[3]):
+            panel.set(**_limits(moved))
+    figure.colorbar(shown, ax=axes, label="Damage d", shrink=0.7, aspect=30)
+    return figure
+
+
+def _limits(pictures: Sequence[Picture]) -> dict[str, Any]:
+    points = np.vstack(
+        [(picture.nodes + picture.displacement)[picture.damage < _OPEN] for picture in pictures] + [pictures[0].nodes]
+    )
+    margin = 0.02 * np.ptp(points, axis=0).max()
+    return {
+        f"{axis}lim": (low - margin, high + margin)
+        for axis, low, high in zip("xy", points.min(axis=0), points.max(axis=0), strict=True)
+    }
+
+
+def write_animation(results: Results, path: Path) -> None:
+    """A GIF of the crack on the deforming specimen, beside the point reached on the curve."""
+    from matplotlib.animation import PillowWriter
+
+    steps, history = results.frame_steps, results.history
+    pictures = [picture_of(results.frame(step), results.summary.get("mirrors", {})) for step in steps]
+    with styled():
+        figure, (shape, curve) = panels(2, (4.0, 4.6))
+        curve.plot(history["displacement"], history["force"])
+        curve.set(xlabel="Displacement (mm)", ylabel="Force (N)")
+        (marker,), writer = curve.plot([], [], "o"), PillowWriter(fps=4)
+        with writer.saving(figure, str(path), dpi=100):
+            for index, (step, picture) in enumerate(zip(steps, pictures, strict=True)):
+                shape.clear()
+                shown = draw_damage(shape, picture, deformed=True)
+                shape.set(title=f"t = {history['time'][step]:.4g} s", **_limits(pictures))
+                marker.set_data([history["displacement"][step]], [history["force"][step]])
+                if index == 0:
+                    figure.colorbar(shown, ax=shape, label="Damage d", shrink=0.7)
+                for _ in range(6 if step == steps[-1] else 1):
+                    writer.grab_frame()
+                figure.set_layout_engine("none")  # or the panels would jitter

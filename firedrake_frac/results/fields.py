@@ -1,0 +1,88 @@
+"""Frames for ParaView. Each rank writes its own piece, and fields.pvd lists them."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from ..errors import InputError
+from .storage import write_atomically
+
+_CELL_TYPES = {(2, 3): "triangle", (2, 6): "triangle6", (3, 4): "tetra", (3, 10): "tetra10"}
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Frame:
+    nodes: np.ndarray
+    cells: np.ndarray
+    displacement: np.ndarray
+    damage: np.ndarray
+
+
+def _piece_name(step: int, rank: int) -> str:
+    return f"fields/step_{step:06d}_{rank}.vtu"
+
+
+def write_piece(folder: Path, step: int, rank: int, frame: Frame, stress: np.ndarray) -> None:
+    import meshio
+
+    dim = frame.nodes.shape[1]
+    nodes, displacement = (np.pad(values, ((0, 0), (0, 3 - dim))) for values in (frame.nodes, frame.displacement))
+    piece = meshio.Mesh(
+        nodes,
+        [(_CELL_TYPES[dim, frame.cells.shape[1]], frame.cells.astype(np.int32))],
+        point_data={"displacement": displacement.astype(np.float32), "damage": frame.damage.astype(np.float32)},
+        cell_data={"stress": [stress.reshape(-1, 9).astype(np.float32)]},
+    )
+    (folder / "fields").mkdir(exist_ok=True)
+    meshio.vtu.write(folder / _piece_name(step, rank), piece)
+
+
+def write_index(folder: Path, frames: Sequence[tuple[int, int]], times: Sequence[float]) -> None:
+    """`frames` holds each one's step and number of ranks, and `times` the time of every step."""
+    root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
+    collection, time = ElementTree.SubElement(root, "Collection"), -math.inf
+    for step, ranks in frames:
+        time = max(float(times[step]), math.nextafter(time, math.inf))  # ParaView would merge frames of equal time
+        for rank in range(ranks):
+            ElementTree.SubElement(
+                collection, "DataSet", timestep=repr(time), part=str(rank), file=_piece_name(step, rank)
+            )
+    ElementTree.indent(root)
+    write_atomically(folder / "fields.pvd", ElementTree.tostring(root, xml_declaration=True))
+
+
+def remove_unlisted(folder: Path, frames: Sequence[tuple[int, int]]) -> None:
+    listed = {folder / _piece_name(step, rank) for step, ranks in frames for rank in range(ranks)}
+    for path in set(folder.glob("fields/step_*.vtu")) - listed:
+        path.unlink()
+
+
+def list_frames(folder: Path) -> dict[int, list[Path]]:
+    """The pieces of each frame, by step."""
+    frames: dict[int, list[Path]] = {}
+    if (folder / "fields.pvd").exists():
+        for entry in ElementTree.parse(folder / "fields.pvd").iter("DataSet"):
+            path = folder / entry.attrib["file"]
+            frames.setdefault(int(path.stem.split("_")[1]), []).append(path)
+    return {step: paths for step, paths in frames.items() if all(path.exists() for path in paths)}
+
+
+def read_frame(paths: Sequence[Path]) -> Frame:
+    import meshio
+
+    try:
+        pieces = [meshio.vtu.read(path) for path in paths]
+    except Exception:  # meshio passes on whatever its XML and zlib readers raise
+        raise InputError(f"{paths[0]}: this frame is damaged; remove it") from None
+    dim = 2 if pieces[0].cells[0].type.startswith("triangle") else 3
+    offsets = np.cumsum([0, *(len(piece.points) for piece in pieces)])
+    return Frame(
+        np.vstack([piece.points[:, :dim] for piece in pieces]),
+        np.vstack([piece.cells[0].data + offset for piece, offset in zip(pieces, offsets, strict=False)]),
+        np.vstack([piece.point_data["displacement"][:, :dim] for piece in pieces]),
+        np.concatenate([piece.point_data["damage"] for piece in pieces]),
+    )

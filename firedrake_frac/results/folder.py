@@ -1,0 +1,87 @@
+"""Reading a run's folder."""
+
+import csv
+import dataclasses
+import functools
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from ..config.files import MAX_YAML_MEGABYTES, decode, read_bytes
+from ..errors import InputError
+from ..state import Record
+from .checkpoint import latest_checkpoint
+from .fields import Frame, list_frames, read_frame
+from .storage import is_in_use, read_json
+
+CONFIG, SUMMARY, HISTORY, LOG, REPORT = "config.yaml", "summary.json", "history.csv", "run.log", "report.html"
+FIT = "fit.yaml"  # what a fit keeps in place of a config
+FINISHED = ("ruptured", "completed")
+
+
+@dataclasses.dataclass(frozen=True)
+class Results:
+    """A run's folder. Each part is read when it is first asked for."""
+
+    folder: Path
+
+    @functools.cached_property
+    def config(self) -> dict[str, Any]:
+        """Resolved, in N, mm, s and MPa."""
+        try:
+            return dict(yaml.safe_load(decode(read_bytes(self.folder / CONFIG, MAX_YAML_MEGABYTES))))
+        except (yaml.YAMLError, TypeError):
+            raise InputError(f"{self.folder / CONFIG}: is damaged") from None
+
+    @property
+    def is_point_test(self) -> bool:
+        return "test" in self.config
+
+    @functools.cached_property
+    def summary(self) -> dict[str, Any]:
+        return read_json(self.folder / SUMMARY) if (self.folder / SUMMARY).exists() else {}
+
+    @functools.cached_property
+    def status(self) -> str:
+        """The summary's, but `pending` before a run has started, and `killed` if it died without a word."""
+        if is_in_use(self.folder):
+            return "running"
+        status = str(self.summary.get("status", "pending"))
+        return "killed" if status == "running" else status
+
+    @functools.cached_property
+    def history(self) -> dict[str, np.ndarray]:
+        """The columns of history.csv."""
+        path = self.folder / HISTORY
+        lines = decode(path.read_bytes()).split("\n")[:-1] if path.exists() else []  # a live run may be mid-line
+        names, *rows = list(csv.reader(lines)) or [list(vars(Record()))]
+        try:
+            return dict(zip(names, np.array(rows, float).reshape(-1, len(names)).T, strict=True))
+        except ValueError:
+            raise InputError(f"{path}: is damaged; `resume` writes it anew from the checkpoint") from None
+
+    @functools.cached_property
+    def final_frame(self) -> Frame | None:
+        """The fields on the modelled part of the specimen, as last checkpointed."""
+        if not (checkpoint := latest_checkpoint(self.folder)):
+            return None
+        snapshot, mesh = checkpoint.snapshot, checkpoint.snapshot.specimen.mesh
+        cells = mesh.nodes_of(mesh.cells, snapshot.degree)
+        return Frame(mesh.nodes(snapshot.degree), cells, snapshot.nodal["displacement"], snapshot.nodal["damage"])
+
+    @property
+    def frame_steps(self) -> list[int]:
+        return list(list_frames(self.folder))
+
+    def frame(self, step: int) -> Frame:
+        return read_frame(list_frames(self.folder)[step])
+
+
+def read_results(folder: str | os.PathLike[str]) -> Results:
+    if not (Path(folder) / CONFIG).is_file():
+        problem = f"has no {CONFIG}, so it is no run's folder" if Path(folder).is_dir() else "there is no such folder"
+        raise InputError(f"{folder}: {problem}")
+    return Results(Path(folder))

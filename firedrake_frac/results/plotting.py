@@ -1,0 +1,80 @@
+"""The look that all figures share."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]  # Okabe and Ito's
+_STYLE: Any = {
+    "text.parse_math": False,  # labels hold users' text
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": matplotlib.cycler(linestyle=["-", "--", ":"]) * matplotlib.cycler(color=_COLOURS),
+    "lines.linewidth": 1.4,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,
+}
+UNITS = {
+    "time": "s",
+    "final_time": "s",
+    "rupture_time": "s",
+    "wall_time": "s",
+    "displacement": "mm",
+    "displacement_at_peak": "mm",
+    "final_displacement": "mm",
+    "displacement_at_90_percent": "mm",
+    "crack_length": "mm",
+    "crack_speed": "mm/s",
+    "force": "N",
+    "peak_force": "N",
+    "nominal_stress": "MPa",
+    "peak_stress": "MPa",
+    "shorter_crack": "mm",
+    "longer_crack": "mm",
+    "pull_after_drop": "mm",
+    "viscous_free_energy_at_peak": "N mm",
+} | dict.fromkeys(
+    ("external_work", "stored_energy", "viscous_dissipation", "fracture_energy", "viscous_free_energy"), "N mm"
+)
+
+
+def label(quantity: str) -> str:
+    name = quantity.replace("_", " ").capitalize()
+    return f"{name} ({UNITS[quantity]})" if quantity in UNITS else name
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+@contextlib.contextmanager
+def styled() -> Iterator[None]:
+    """Figures are both made and saved within this."""
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def panels(count: int, size: tuple[float, float] = (4.2, 3.3), per_row: int = 3) -> tuple[Figure, list[Any]]:
+    columns, rows = min(count, per_row), -(-count // per_row)
+    figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+
+
+def legend(owner: Any, lines: Sequence[Any], names: Sequence[str], **options: Any) -> None:
+    shortened = [name if len(name) <= 70 else f"{name[:33]}…{name[-33:]}" for name in names]
+    owner.legend(lines, [f" {name}" for name in shortened], **options)  # a leading _ would hide the entry
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = 110) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=kind, dpi=dpi)
+    return image.getvalue()

@@ -1,0 +1,87 @@
+"""The report of one run."""
+
+from matplotlib.figure import Figure
+
+from ..config.files import to_yaml
+from ..errors import InputError
+from .cracks import crack_figure, write_animation
+from .folder import REPORT, Results
+from .page import Block, write_page
+from .plotting import label, panels, render, styled
+
+ANIMATION = "crack.gif"
+_HEADLINES = (
+    "peak_stress",
+    "peak_force",
+    "displacement_at_peak",
+    "final_time",
+    "final_displacement",
+    "steps",
+    "staggered_iterations",
+    "wall_time",
+)
+_ENERGIES = ("external_work", "stored_energy", "viscous_dissipation", "fracture_energy")
+
+
+def write_report(results: Results, animate: bool = False) -> None:
+    summary = results.summary
+    names = [name for name in _HEADLINES if name in summary]
+    outcome = f"{summary.get('status', 'pending').capitalize()}: {summary.get('reason') or 'not finished'}."
+    blocks = [
+        Block(
+            text=outcome,
+            warnings=summary.get("warnings", ()),
+            table=[list(map(label, names)), [summary[name] for name in names]],
+        )
+    ]
+    with styled():
+        blocks.append(
+            Block("Curves", image=render(_point_curves(results) if results.is_point_test else _curves(results)))
+        )
+        if frame := results.final_frame:
+            views = [("Reference", results, frame, False), ("Deformed", results, frame, True)]
+            blocks.append(Block("Crack", image=render(crack_figure(views))))
+    if animate:
+        if not results.frame_steps:
+            raise InputError(f"{results.folder}: has no frames to animate; run a specimen with output.frames above 0")
+        write_animation(results, results.folder / ANIMATION)
+        blocks.append(Block("Animation", image=(results.folder / ANIMATION).read_bytes()))
+    blocks.append(
+        Block("Configuration", f"In N, mm, s and MPa. {assumptions([results])}", listing=to_yaml(results.config))
+    )
+    write_page(results.folder / REPORT, f"Run {results.folder.absolute().name}", blocks)
+
+
+def assumptions(runs: list[Results]) -> str:
+    is_built_in = any(run.config["geometry"]["kind"] != "mesh" for run in runs if not run.is_point_test)
+    return "The built-in specimens' default dimensions are assumed, not taken from the paper." if is_built_in else ""
+
+
+def _point_curves(results: Results) -> Figure:
+    history = results.history
+    figure, (by_stretch, by_time, energies) = panels(3, (3.7, 3.1))
+    for axes, x in ((by_stretch, "stretch"), (by_time, "time")):
+        axes.plot(history.get(x, []), history.get("nominal_stress", []))
+        axes.set(xlabel=label(x), ylabel=label("nominal_stress"))
+    for name in ("stored_energy", "viscous_dissipation"):
+        energies.plot(history["time"], history[name], label=name.replace("_", " "))
+    energies.set(xlabel=label("time"), ylabel="Energy density (MPa)")
+    energies.legend()
+    return figure
+
+
+def _curves(results: Results) -> Figure:
+    history, is_monotonic = results.history, results.config["loading"]["kind"] == "monotonic"
+    figure, (load, course, energies) = panels(3, (3.7, 3.1))
+    along = "displacement" if is_monotonic else "time"
+    followed = (
+        "crack_length" if is_monotonic else "displacement" if results.summary.get("control") == "force" else "force"
+    )
+    for axes, x, y in ((load, "displacement", "force"), (course, along, followed)):
+        axes.plot(history[x], history[y])
+        axes.set(xlabel=label(x), ylabel=label(y))
+    for name in _ENERGIES:
+        energies.plot(history[along], history[name], label=name.replace("_", " "))
+    energies.set(xlabel=label(along), ylabel="Energy (N mm)")
+    energies.legend()
+    return figure

@@ -1,0 +1,72 @@
+"""A homogeneous test of the undamaged material, into a folder."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from .. import __version__
+from ..config.files import to_yaml
+from ..config.point import PointConfig, PointTest
+from ..config.section import to_plain
+from ..material import driver
+from ..material.workspace import Bulk
+from ..results.folder import CONFIG, HISTORY, SUMMARY, Results
+from ..results.report import write_report
+from ..results.storage import write_atomically, write_columns, write_json
+
+log = logging.getLogger(__name__)
+
+
+def path_of(test: PointTest) -> driver.Path:
+    """The steps are shared out by duration, but no part of the test gets fewer than a quarter of the longest's."""
+    ramp = abs(test.max_stretch - 1) / test.rate
+    parts = [
+        (ramp, test.max_stretch),
+        *[(test.hold_time, test.max_stretch)] * (test.hold_time > 0),
+        *[(ramp, 1.0)] * test.unload,
+    ]
+    durations, stretches = np.array(parts).T
+    shares = np.maximum(durations, durations.max() / 4)
+    corners = np.append(0, np.round(test.steps * np.cumsum(shares) / shares.sum()))
+    corners = np.minimum(np.maximum(corners, np.arange(len(corners))), test.steps - np.arange(len(corners))[::-1])
+    steps = np.arange(test.steps + 1)
+    return driver.Path(
+        test.mode,
+        np.interp(steps, corners, np.append(0, np.cumsum(durations))),
+        np.interp(steps, corners, np.append(1, stretches)),
+    )
+
+
+def run_point(config: PointConfig, folder: Path) -> Results:
+    write_atomically(folder / CONFIG, to_yaml(to_plain(config)))
+    path = path_of(config.test)
+    (response,) = driver.drive(Bulk.of(config.material), [path])
+    solved = np.isfinite(response.nominal_stress)
+    columns = {"time": path.time, "stretch": path.stretch} | vars(response)
+    columns["lateral_stretch"] = columns.pop("lateral_stretch")
+    write_columns(folder / HISTORY, {name: values[solved].tolist() for name, values in columns.items()})
+    status, reason = (
+        ("completed", "the test has ended")
+        if solved.all()
+        else ("failed", f"no solution at a stretch of {path.stretch[solved.argmin()]:g}; try more test.steps")
+    )
+    peak = float(max(response.nominal_stress[solved], key=abs))
+    summary = {
+        "status": status,
+        "reason": reason,
+        "peak_stress": peak,
+        "final_time": float(path.time[solved][-1]),
+        "steps": int(solved.sum()) - 1,
+    }
+    write_json(folder / SUMMARY, summary | {"versions": {"firedrake_frac": __version__}})
+    write_report(Results(folder))
+    log.log(
+        logging.INFO if solved.all() else logging.ERROR,
+        "%s: %s, with a peak stress of %.5g MPa. Results: %s",
+        status.capitalize(),
+        reason,
+        peak,
+        folder,
+    )
+    return Results(folder)

@@ -1,0 +1,40 @@
+"""Keeps the ranks in step when only some of them do something that can fail."""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..errors import InputError, StorageError
+
+T = TypeVar("T")
+
+
+def launcher_rank() -> int | None:
+    """This process's rank as mpiexec or srun gave it, known without starting MPI."""
+    ranks = (os.environ.get(name) for name in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"))
+    return next((int(rank) for rank in ranks if rank), None)
+
+
+def refuse_several_ranks(what: str) -> None:
+    if launcher_rank() or any(int(os.environ.get(name, "1")) > 1 for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")):
+        raise InputError(f"{what} does not run under mpiexec; start it alone, and give cases ranks with sweep.ranks")
+
+
+def together(comm: Any, action: Callable[[], T]) -> T:
+    """Runs `action` on every rank. If it meets bad input or a bad disk on one, all raise."""
+    failure: Exception | None = None
+    try:
+        result = action()
+    except InputError as error:
+        failure = error
+    except OSError as error:
+        failure = StorageError(f"cannot write {error.filename or 'the results'}: {error.strerror or error}")
+    if failure := next(filter(None, comm.allgather(failure)), None):
+        raise failure
+    return result
+
+
+def on_first_rank(comm: Any, action: Callable[[], T]) -> T:
+    """Runs `action` on the first rank, and gives all its result or its error."""
+    result = together(comm, lambda: action() if comm.rank == 0 else None)
+    return comm.bcast(result)

@@ -1,0 +1,174 @@
+"""Writes a simulation's steps into its folder. Every rank calls every method."""
+
+import contextlib
+import dataclasses
+import importlib.metadata
+import logging
+import platform
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from ..case import COARSEST, Case
+from ..config.section import to_plain
+from ..errors import StorageError
+from ..fem.crack import SEVERED
+from ..results import fields
+from ..results.checkpoint import FORMAT_VERSION, Checkpoint, save_checkpoint
+from ..results.folder import HISTORY, SUMMARY
+from ..results.storage import csv_text, write_atomically, write_json
+from ..solver.simulation import Simulation
+from ..solver.stepping import displacement_scale
+from ..state import Record
+from .ranks import on_first_rank, together
+
+log = logging.getLogger(__name__)
+_RESERVE = ".reserve"  # space given back when the disk is full, so that the summary can still say so
+
+
+class Recorder:
+    def __init__(
+        self, folder: Path, case: Case, simulation: Simulation, resumed: Checkpoint | None, started: float
+    ) -> None:
+        self._folder, self._case, self._simulation, self._comm = folder, case, simulation, simulation.comm
+        self._history = list(resumed.history) if resumed else [simulation.record]
+        self._frames = [(step, ranks) for step, ranks in resumed.frames.tolist()] if resumed else []
+        self._started = started - (resumed.wall_time if resumed else 0)
+        self._is_new, self._checkpointed = resumed is None, time.monotonic()
+        self._scale = displacement_scale(case.config, case.specimen)
+        self._versions = {"firedrake_frac": __version__, "python": platform.python_version()}
+        self._versions |= {name: _version(name) for name in ("firedrake", "petsc4py", "numba", "gmsh")}
+        self.warnings = case.warnings()
+        self.checkpoint_seconds = 0.0
+
+    def begin(self) -> None:
+        """The history and the frames are set back to the checkpoint, so that no row is doubled or lost."""
+
+        def rewind() -> None:
+            self._write_summary()
+            write_atomically(self._folder / _RESERVE, bytes(32_768))
+            write_atomically(
+                self._folder / HISTORY, csv_text([list(vars(Record())), *map(dataclasses.astuple, self._history)])
+            )
+            self._write_index()
+            fields.remove_unlisted(self._folder, self._frames)
+
+        on_first_rank(self._comm, rewind)
+        if self._is_new:
+            self._write_frame()
+            self._checkpoint()
+
+    def add(self, record: Record) -> None:
+        self._history.append(record)
+
+        def append() -> bool:
+            with (self._folder / HISTORY).open("a") as file:
+                file.write(csv_text([dataclasses.astuple(record)]))
+            return time.monotonic() - self._checkpointed >= self._case.config.output.checkpoint_interval
+
+        checkpoint_is_due = on_first_rank(self._comm, append)
+        if self._simulation.status != "running" or self._frame_is_due(record):
+            self._write_frame()
+        if checkpoint_is_due:
+            self._checkpoint()
+            on_first_rank(self._comm, self._write_summary)
+
+    def finish(self) -> None:
+        self._checkpoint()
+        self._warn_of_coarse_crack()
+        on_first_rank(self._comm, self._close)
+
+    def fail(self, reason: str) -> None:
+        """Leaves the last checkpoint as it is."""
+        self._simulation.status, self._simulation.reason = "failed", reason
+        with contextlib.suppress(StorageError):
+            on_first_rank(self._comm, self._close)
+
+    def _close(self) -> None:
+        (self._folder / _RESERVE).unlink(missing_ok=True)
+        self._write_summary()
+
+    def _frame_is_due(self, now: Record) -> bool:
+        """Loading, waiting and cracking all count as progress."""
+        last = self._history[self._frames[-1][0] if self._frames else 0]
+        progress = abs(now.displacement - last.displacement) / (2 * max(self._scale, abs(now.displacement)))
+        progress += (now.time - last.time) / self._case.program.times[-1] / 2
+        progress += abs(now.crack_length - last.crack_length) / self._case.specimen.extent[0]
+        return bool(progress * self._case.config.output.frames >= 1.3)
+
+    def _write_frame(self) -> None:
+        if not self._case.config.output.frames:
+            return
+        problem, step = self._simulation.problem, self._simulation.clock.step
+        spaces, (u, d) = problem.spaces, problem.accepted
+        displacement = np.column_stack([spaces.with_ghosts(component) for component in u.reshape(-1, spaces.dim).T])
+        nodes = problem.specimen.mesh.nodes(spaces.degree)[spaces.ghosted_node_ids]
+        frame = fields.Frame(nodes, spaces.cell_nodes, displacement, spaces.with_ghosts(spaces.nodal_damage(d)))
+        together(
+            self._comm,
+            lambda: fields.write_piece(self._folder, step, self._comm.rank, frame, problem.material.cell_stress()),
+        )
+        self._frames.append((step, self._comm.size))
+        on_first_rank(self._comm, self._write_index)
+
+    def _write_index(self) -> None:
+        if self._frames:
+            fields.write_index(self._folder, self._frames, [record.time for record in self._history])
+
+    def _checkpoint(self) -> None:
+        began, simulation = time.monotonic(), self._simulation
+        frames, config = np.array(self._frames, int).reshape(-1, 2), to_plain(self._case.config)
+        checkpoint = Checkpoint(
+            simulation.snapshot(), config, self._history, frames, simulation.status, began - self._started
+        )
+        on_first_rank(self._comm, lambda: save_checkpoint(self._folder, checkpoint))
+        self._checkpointed = time.monotonic()
+        self.checkpoint_seconds = self._checkpointed - began
+
+    def _warn_of_coarse_crack(self) -> None:
+        problem, material = self._simulation.problem, self._case.config.material
+        spaces, mesh = problem.spaces, problem.specimen.mesh
+        broken = spaces.with_ghosts(spaces.nodal_damage(problem.accepted.d))[spaces.cell_nodes].max(axis=1) > SEVERED
+        sizes = mesh.cell_sizes[spaces.cell_ids[broken & ~mesh.precracked[spaces.cell_ids]]]
+        coarse = spaces.sum(sizes[sizes > 1.3 * COARSEST * material.length_scale].sum())
+        if coarse > 0.1 * spaces.sum(sizes.sum()) and not any("too coarse" in text for text in self.warnings):
+            self.warnings.append(
+                "geometry: the crack ran through cells too coarse for the length scale, which resist it too much; refine there, or set solver.adapt=true"
+            )
+            log.warning("%s", self.warnings[-1])
+
+    def _write_summary(self) -> None:
+        simulation = self._simulation
+        clock, record, specimen = simulation.clock, simulation.record, simulation.problem.specimen
+        summary: dict[str, Any] = {
+            "status": simulation.status,
+            "reason": simulation.reason,
+            "peak_force": clock.peak_force,
+            "displacement_at_peak": clock.displacement_at_peak,
+            "final_time": record.time,
+            "final_displacement": record.displacement,
+            "rupture_time": record.time if simulation.status == "ruptured" else None,
+            "steps": clock.step,
+            "rejected_steps": clock.rejected_steps,
+            "staggered_iterations": clock.staggered_iterations,
+            "wall_time": time.monotonic() - self._started,
+            "ranks": self._comm.size,
+            "cells": len(specimen.mesh.cells),
+            "unknowns": simulation.problem.spaces.displacement.dim() + simulation.problem.spaces.damage.dim(),
+            "control": simulation.program.control,
+            "mirrors": specimen.mirrors,
+            "warnings": self.warnings,
+            "versions": self._versions,
+            "format_version": FORMAT_VERSION,
+        }
+        write_json(self._folder / SUMMARY, summary)
+
+
+def _version(distribution: str) -> str:
+    try:
+        return importlib.metadata.version(distribution)
+    except importlib.metadata.PackageNotFoundError:  # built in place, beside its sources
+        return "unknown"

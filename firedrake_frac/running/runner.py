@@ -1,0 +1,188 @@
+"""Starts or resumes a run, and sees it to its end."""
+
+import contextlib
+import gc
+import importlib.util
+import logging
+import math
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..case import Case
+from ..config.files import to_yaml
+from ..config.section import to_plain
+from ..errors import InputError, StorageError
+from ..results.checkpoint import Checkpoint
+from ..results.folder import CONFIG, FINISHED, LOG, REPORT, Results
+from ..results.storage import claim, locked, write_atomically
+from .progress import Progress
+from .ranks import launcher_rank, on_first_rank
+from .restart import is_finished, plan_restart, store_plan
+from .signals import on_stop_signal
+
+log = logging.getLogger(__name__)
+
+
+def start_run(
+    case: Case, folder: Path, may_rename: bool = False, bar: bool = False, started: float | None = None
+) -> Results:
+    started, comm = started or time.monotonic(), _world()
+    with contextlib.ExitStack() as held:
+
+        def open_folder() -> Path:
+            claimed = claim(folder, "hydra.run.dir", may_rename)
+            held.enter_context(locked(claimed))
+            claim(claimed, "hydra.run.dir", may_rename=False)  # another run may have got in before the lock
+            write_atomically(claimed / CONFIG, to_yaml(to_plain(case.config)))
+            held.enter_context(_logging_to(claimed))
+            return claimed
+
+        folder = on_first_rank(comm, open_folder)
+        _execute(comm.bcast(case), None, folder, comm, bar, started, math.inf)
+    return _settled(folder, comm)
+
+
+def resume_run(
+    folder: Path,
+    overrides: Sequence[str] = (),
+    bar: bool = False,
+    started: float | None = None,
+    seconds: float = math.inf,
+) -> Results:
+    """`seconds` limits this process alone, where output.wall_time_limit stays with the run."""
+    started, comm = started or time.monotonic(), _world()
+    with contextlib.ExitStack() as held:
+
+        def open_folder() -> tuple[Case, Checkpoint | None] | None:
+            held.enter_context(locked(folder))
+            held.enter_context(_logging_to(folder))
+            case, checkpoint = plan_restart(folder, overrides, may_write=True)
+            # A fallback to the checkpoint before may have set a finished run back.
+            if is_finished(folder, overrides) and (not checkpoint or checkpoint.status in FINISHED):
+                log.info("%s has already %s", folder, Results(folder).summary["status"])
+                if not (folder / REPORT).exists():
+                    _report(case, folder)
+                return None
+            store_plan(folder, case.config)
+            return case, checkpoint
+
+        if plan := on_first_rank(comm, open_folder):
+            _execute(*plan, folder, comm, bar, started, seconds)
+    return _settled(folder, comm)
+
+
+def _world() -> Any:
+    if not importlib.util.find_spec("firedrake"):
+        raise InputError("Firedrake is not installed here; install it first, or use scripts/frac, which builds it")
+    from mpi4py import MPI
+
+    if launcher_rank() and MPI.COMM_WORLD.size == 1:
+        raise InputError("the launcher belongs to another MPI than mpi4py does; use the matching mpiexec")
+    return MPI.COMM_WORLD
+
+
+def _settled(folder: Path, comm: Any) -> Results:
+    comm.Barrier()
+    return Results(folder)
+
+
+def _execute(
+    case: Case, checkpoint: Checkpoint | None, folder: Path, comm: Any, bar: bool, started: float, seconds: float
+) -> None:
+    received: list[str] = []
+    with on_stop_signal(received.append):
+        for warning in case.warnings():
+            log.warning("%s", warning)
+        if case.program.reading:
+            log.info("%s", case.program.reading)
+        where = f"from step {checkpoint.snapshot.clock.step}" if checkpoint else "from the start"
+        log.info(
+            "Running %d cells on %d rank%s %s, into %s",
+            len(case.specimen.mesh.cells),
+            comm.size,
+            "s" * (comm.size > 1),
+            where,
+            folder,
+        )
+        with _without_garbage_collection():
+            from ..solver.simulation import Simulation
+            from .recorder import Recorder
+
+            simulation = Simulation(case, comm, checkpoint.snapshot if checkpoint else None)
+        recorder, first_step = Recorder(folder, case, simulation, checkpoint, started), simulation.clock.step
+        limit = min(seconds, case.config.output.wall_time_limit or math.inf)
+
+        def stop_reason() -> str:
+            # At least one step is taken, or a requeued job might never get anywhere.
+            margin = min(0.1 * limit, 30) + 3 * recorder.checkpoint_seconds
+            is_late = time.monotonic() - started > limit - margin and simulation.clock.step > first_step
+            return f"received {received[0]}" if received else "the wall-time limit is near" if is_late else ""
+
+        with contextlib.closing(Progress(case.program, bar)) as progress:
+            try:
+                recorder.begin()
+                for record in simulation.steps(stop_reason):
+                    recorder.add(record)
+                    progress.show(simulation.clock, record)
+                recorder.finish()
+            except StorageError as error:
+                recorder.fail(str(error))
+                raise StorageError(f"{error}; the last checkpoint is whole, so make room and resume {folder}") from None
+    _announce(Results(folder))
+    if simulation.status != "interrupted":
+        on_first_rank(comm, lambda: _report(case, folder))
+
+
+def _announce(results: Results) -> None:
+    summary = results.summary
+    if summary["status"] in FINISHED:
+        figures = (summary[name] for name in ("status", "final_time", "peak_force", "displacement_at_peak"))
+        log.info("The run %s at %.5g s, with a peak of %.5g N at %.5g mm. Results: %s", *figures, results.folder)
+    else:
+        log.error(
+            "%s: %s. Every step so far is kept; to go on: resume %s",
+            summary["status"],
+            summary["reason"],
+            results.folder,
+        )
+
+
+def _report(case: Case, folder: Path) -> None:
+    if case.config.output.report:
+        from ..results.report import write_report
+
+        write_report(Results(folder))
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Loading Firedrake makes a million objects and no garbage, and would spend a fifth of its time looking for some."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextlib.contextmanager
+def _logging_to(folder: Path) -> Iterator[None]:
+    package, handler = (
+        logging.getLogger("firedrake_frac"),
+        logging.FileHandler(folder / LOG, encoding="utf-8", errors="backslashreplace"),
+    )
+    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    handler.handleError = lambda record: None  # type: ignore[method-assign]  # a full disk is reported once, elsewhere
+    level = package.level
+    package.setLevel(logging.DEBUG)
+    package.addHandler(handler)
+    try:
+        yield
+    finally:
+        package.setLevel(level)
+        package.removeHandler(handler)
+        with contextlib.suppress(OSError):
+            handler.close()

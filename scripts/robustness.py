@@ -1,0 +1,102 @@
+"""Runs a seeded sample of coarse cases with the default solver settings, and counts how they end.
+
+scripts/python scripts/robustness.py outputs/robustness [--cases 60] [--seed 0]
+"""
+
+import argparse
+import collections
+import random
+import sys
+from pathlib import Path
+
+from firedrake_frac.campaign.sweep import Sweep
+from firedrake_frac.cli.main import main
+from firedrake_frac.config.files import to_yaml
+
+SPECIMENS = {
+    "dent": ["geometry=dent"],
+    "sent": ["geometry=sent"],
+    "asymmetric": ["geometry=dent_asymmetric"],
+    "strip": ["geometry=pure_shear", "geometry.width=45", "geometry.notch_length=12"],
+    "whole dent": ["geometry=dent", "geometry.symmetry=false"],
+    "plane strain": ["geometry=dent", "geometry.kinematics=plane_strain"],
+    "3d": ["geometry=dent", "geometry.kinematics=3d", "geometry.height=30", "geometry.far_mesh_size=5"],
+}
+LOADS = ["monotonic", "monotonic", "creep", "cyclic", "monotonic", "relaxation", "table", "shear"]
+OPTIONS = {
+    "plain": [],
+    "dirichlet": ["solver.irreversibility=dirichlet"],
+    "bound": ["solver.irreversibility=bound"],
+    "at1": ["material.crack_model=at1"],
+    "split": ["material.split=volumetric_deviatoric"],
+    "cubic": ["material.degradation=cubic"],
+    "adapt": ["solver.adapt=true"],
+}
+
+
+def draw_material(rng: random.Random, toughness: str) -> list[str]:
+    nu, gc = rng.choice([0.3, 0.45, 0.48, 0.49, 0.499]), round(30 ** rng.random(), 2)
+    branch = "{{mu:[-0.385,1e-6],alpha:[-4.29,8.4],nu:{},tau:{:.3g}}}"
+    branches = [branch.format(nu, 10 ** rng.uniform(-2, 2)) for _ in range(rng.randint(0, 3))]
+    overrides = [f"material.equilibrium.nu={nu}", f"material.branches=[{','.join(branches)}]"]
+    overrides += [f"material.beta_vi={rng.randint(0, 1)}", f"material.toughness.gc={gc}", "material.length_scale=1"]
+    if toughness != "constant":
+        overrides.append(f"material.toughness.gc_fast={gc * (2 if toughness == 'rising' else 0.25)}")
+        overrides.append(f"material.toughness.r_ref={rng.choice(['200/s', '200/min'])}")
+    return overrides
+
+
+def draw_load(rng: random.Random, load: str, table: Path) -> list[str]:
+    rate, reach = f"loading.rate={10 ** rng.uniform(-1, 5):.3g}mm/min", round(rng.uniform(6, 30), 1)
+    return {
+        "monotonic": [rate],
+        "shear": [rate, "loading.direction=x", "loading.max_displacement=60"],
+        "creep": [
+            "loading=creep",
+            f"loading.force={rng.randint(15, 90)}",
+            f"loading.ramp_time={10 ** rng.uniform(-2, 1):.3g}",
+        ],
+        "cyclic": [
+            "loading=cyclic",
+            rate,
+            f"loading.max_displacement={reach}",
+            f"loading.min_displacement={rng.choice([0, 3])}",
+        ],
+        "relaxation": ["loading=relaxation", rate, f"loading.displacement={reach}", "loading.duration=20000"],
+        "table": ["loading=table", f"loading.file={table}"],
+    }[load]
+
+
+def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
+    """The lists have lengths that share no factor, so cycling through them pairs everything with everything."""
+    rng, cases = random.Random(seed), {}
+    for number in range(count):
+        specimen, load = list(SPECIMENS)[number % len(SPECIMENS)], LOADS[number % len(LOADS)]
+        toughness = ["constant", "rising", "constant", "falling", "constant"][number % 5]
+        options = sorted(set(rng.choices(list(OPTIONS), [6] + [1] * (len(OPTIONS) - 1), k=2)) - {"plain"})
+        overrides = [*SPECIMENS[specimen], *draw_material(rng, toughness), *draw_load(rng, load, table)]
+        cases[" ".join([str(number), specimen, load, toughness, *options])] = overrides + [
+            text for option in options for text in OPTIONS[option]
+        ]
+    return cases
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--cases", type=int, default=60)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments, passed_on = parser.parse_known_args()
+    folder = arguments.folder.absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "load.csv").write_text("time,displacement\n0,0\n2,9\n5,9\n6,4\n6.5,18\n20,20\n30,60\n")
+    study = {
+        "title": f"Robustness sample, seed {arguments.seed}",
+        "overrides": ["output.frames=0", "output.report=false"],
+        "cases": [{"sample": draw_cases(arguments.cases, arguments.seed, folder / "load.csv")}],
+    }
+    (folder / "sample.yaml").write_text(to_yaml(study))
+    status = main(["study", str(folder / "sample.yaml"), f"hydra.sweep.dir={folder / 'cases'}", *passed_on])
+    if status != 2:
+        print(dict(collections.Counter(run.status for run in Sweep.open(folder / "cases").runs)))
+    sys.exit(status)
