@@ -18,6 +18,7 @@ class Clock:
     next_dt: float = 0.0
     damage_step: float = 0.0  # what the next step aims at
     stiffness: float = 0.0  # the last step's slope of force against displacement
+    initial_stiffness: float = 0.0
     previous_force: float = 0.0
     step: int = 0
     staggered_iterations: int = 0

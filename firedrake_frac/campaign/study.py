@@ -31,7 +31,7 @@ def load_study(name: str) -> Study:
 
 
 def lay_out(study: Study, overrides: Sequence[str], quick: bool, max_cases: int) -> list[Variant]:
-    """Later overrides win: the study's, then the case's, then the quick form's, then the user's."""
+    """Later overrides win: the study's, then the quick form's, then the case's, then the user's."""
     refuse_too_many(sum(math.prod(map(len, grid.values())) for grid in study.cases), max_cases)
     variants = []
     for grid in study.cases:
@@ -43,7 +43,7 @@ def lay_out(study: Study, overrides: Sequence[str], quick: bool, max_cases: int)
             own = [text for axis, value in zip(axes, chosen, strict=True) for text in axis[value]]
             variants.append(
                 Variant(
-                    [*study.overrides, *own, *(study.quick if quick else ()), *overrides],
+                    [*study.overrides, *(study.quick if quick else ()), *own, *overrides],
                     dict(zip(grid, chosen, strict=True)),
                 )
             )

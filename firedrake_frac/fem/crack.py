@@ -31,22 +31,30 @@ class Crack:
         thickness = self._specimen.thickness if self._spaces.dim == 2 else self._specimen.extent[2]
         return float(outline / 2 * self._specimen.volume_factor / thickness)
 
-    def severs(self, nodal_damage: np.ndarray) -> bool:
-        """Whether no chain of unbroken nodes leads from the grip to a support that resists it."""
+    def severs(self, nodal_damage: np.ndarray, by_cells: bool, dead_load: bool) -> bool:
+        """Whether no chain of unbroken nodes leads from the supports to the grip.
+
+        `by_cells` counts a whole cell as broken with any of its nodes: a coarse one can tear between them. Under a
+        `dead_load` it is enough that part of the grip comes loose, since nothing then balances its share.
+        """
         spaces = self._spaces
         intact = spaces.with_ghosts(nodal_damage) < SEVERED
+        if by_cells:
+            intact[spaces.cell_nodes[~intact[spaces.cell_nodes].all(axis=1)]] = False
+            intact = ~spaces.on_any_rank(~intact)
+        supported = self._reach(self._anchored & intact, intact)
+        is_loose = dead_load and spaces.sum(int((self._gripped & ~supported & (intact | by_cells)).any())) > 0
+        return is_loose or not spaces.sum(int((self._gripped & supported).any()))
+
+    def _reach(self, reached: np.ndarray, intact: np.ndarray) -> np.ndarray:
         links = self._links[intact[self._links].all(axis=1)]
         graph = coo_array((np.ones(len(links), bool), links.T), shape=(len(intact),) * 2)
         count, piece = connected_components(graph, directed=False)
-        reached = self._gripped & intact
         while True:  # each round carries the search across one more boundary between ranks
-            reached = np.bincount(piece, reached, count)[piece] > 0
-            if spaces.sum(int((reached & self._anchored).any())):
-                return False
-            shared = spaces.on_any_rank(reached)
-            if not spaces.sum(int((shared != reached).any())):
-                return True
-            reached = shared
+            within = np.bincount(piece, reached, count)[piece] > 0
+            reached = self._spaces.on_any_rank(within)
+            if not self._spaces.sum(int((reached != within).any())):
+                return reached
 
 
 def _level_set_size(corners: np.ndarray, values: np.ndarray, level: float) -> float:

@@ -92,7 +92,7 @@ class Mechanics:
         return self._potential(u) < np.inf
 
     def solve(self, u: np.ndarray, tolerance: float) -> np.ndarray:
-        self.solver.snes.setTolerances(atol=tolerance, max_it=40)
+        self.solver.snes.setTolerances(atol=tolerance, max_it=100)
         return self.solver.solve(u)
 
     def improve(self, u: np.ndarray, tolerance: float, steps: int = 1) -> tuple[np.ndarray, float]:
@@ -106,9 +106,9 @@ class Mechanics:
         response[self.fixed] = 0
         return response
 
-    def grip_mode(self) -> np.ndarray:
-        """The linear response of the unloaded specimen to a unit load: a smooth way to move the grip."""
-        self._assemble(np.zeros_like(self._traction))
+    def grip_mode(self, u: np.ndarray) -> np.ndarray:
+        """The linear response at `u` to a unit load: a smooth way to move the grip."""
+        self._assemble(u)
         moved, load = self._matrix.createVecs()
         moved.array_w[:] = self._gripped * (self.control == "displacement") / self.specimen.displacement_factor
         self._matrix.mult(moved, load)

@@ -36,7 +36,7 @@ class Projection(NamedTuple):
     residual: float
     stiffness: float  # by the size of e, viscosity aside
     viscosity: float  # by the size of e, times Δt
-    drive: float  # minus that by time, through H
+    by_driving_force: np.ndarray  # by H at each of this rank's points
 
 
 def is_bounded(crack_model: str, irreversibility: str) -> bool:
@@ -126,15 +126,15 @@ class PhaseField:
         """Marks the nodes that a bound or a pin holds."""
         return ((d <= self.lower) & (residual >= 0)) | ((d >= self.upper) & (residual <= 0))
 
-    def along_increment(self, d: np.ndarray, driving_rate: np.ndarray | float) -> Projection:
+    def along_increment(self, d: np.ndarray) -> Projection:
         residual = self.residual(d)
         e = np.where(self.at_bounds(d, residual), 0, d - self._old)
         values, e_values = self.spaces.damage_value(d), self.spaces.damage_value(e)
         weighted = self.spaces.weights * self.weighting * e_values
         stiffness = e @ self._diffuse(e) + weighted @ (self._curvature(values) * e_values)
         viscosity = weighted @ (self.viscosity * e_values) * self.material.dt
-        drive = -weighted @ (self.material.degradation(values)[1] * driving_rate)
-        return Projection(*self.spaces.sum(np.array([e @ residual, stiffness, viscosity, drive])))
+        residual, stiffness, viscosity = self.spaces.sum(np.array([e @ residual, stiffness, viscosity]))
+        return Projection(residual, stiffness, viscosity, weighted * self.material.degradation(values)[1])
 
     def _jacobian(self, d: np.ndarray) -> None:
         self.update_reactivity(d)

@@ -86,12 +86,13 @@ class MaterialPoints:
 
     def toughness(self, points: Points) -> np.ndarray:
         """Gc(r), with r from the trial state: a lagged rate would give the constant-toughness answer."""
-        if not self.depends_on_rate:
-            return self.gc_at_rest
-        rate = self.rate(points)
+        return self.toughness_at(self.rate(points)) if self.depends_on_rate else self.gc_at_rest
+
+    def toughness_at(self, rate: np.ndarray) -> np.ndarray:
+        gc = np.empty_like(rate)
         for part, _, rows in self._parts:
-            rate[rows] = toughness_at(part.toughness, rate[rows])
-        return rate
+            gc[rows] = toughness_at(part.toughness, rate[rows])
+        return gc
 
     def trial_driving_force(self, points: Points, gc: np.ndarray) -> np.ndarray:
         """(ψ_st + β_vi ψ_vi) / Gc(r)."""

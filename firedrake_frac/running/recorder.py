@@ -18,7 +18,7 @@ from ..errors import StorageError
 from ..fem.crack import SEVERED
 from ..results import fields
 from ..results.checkpoint import FORMAT_VERSION, Checkpoint, save_checkpoint
-from ..results.folder import HISTORY, SUMMARY
+from ..results.folder import FINISHED, HISTORY, SUMMARY
 from ..results.storage import csv_text, write_atomically, write_json
 from ..solver.simulation import Simulation
 from ..solver.stepping import displacement_scale
@@ -79,6 +79,8 @@ class Recorder:
     def finish(self) -> None:
         self._checkpoint()
         self._warn_of_coarse_crack()
+        for key in self._simulation.problem.unused_petsc_options() if self._simulation.status in FINISHED else ():
+            self._warn(f"{key}: PETSc did not use this option; check its spelling")
         on_first_rank(self._comm, self._close)
 
     def fail(self, reason: str) -> None:
@@ -135,10 +137,14 @@ class Recorder:
         sizes = mesh.cell_sizes[spaces.cell_ids[broken & ~mesh.precracked[spaces.cell_ids]]]
         coarse = spaces.sum(sizes[sizes > 1.3 * COARSEST * material.length_scale].sum())
         if coarse > 0.1 * spaces.sum(sizes.sum()) and not any("too coarse" in text for text in self.warnings):
-            self.warnings.append(
-                "geometry: the crack ran through cells too coarse for the length scale, which resist it too much; refine there, or set solver.adapt=true"
+            self._warn(
+                "geometry: the crack ran through cells too coarse for the length scale, which resist it too much; "
+                "refine there, or set solver.adapt=true"
             )
-            log.warning("%s", self.warnings[-1])
+
+    def _warn(self, text: str) -> None:
+        self.warnings.append(text)
+        log.warning("%s", text)
 
     def _write_summary(self) -> None:
         simulation = self._simulation

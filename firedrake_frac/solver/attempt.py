@@ -14,6 +14,7 @@ from .stepping import Step
 
 # Below this r_ref Δt, whatever strains at all in a step is far above r_ref, and Gc no longer feels Δt.
 _SATURATED = 1e-3
+_BRIEFLY = 20  # iterations
 
 
 class Interrupted(Exception):
@@ -28,23 +29,30 @@ class Attempts:
         self.iterations = self._allowed = 0
 
     def solve(self, step: Step) -> Fields:
-        problem, load = self._problem, step.load(step.dt)
-        self._allowed = self.iterations + problem.settings.max_iterations
-        problem.begin_step(step.dt, load)
-        rises = any(law.gc_fast > law.gc for law in self._laws if law.gc_fast)
-        passed_corner = step.start in step.program.times
-        ratio = 0.0 if passed_corner or (self._is_plain and not rises) else step.dt / self._clock.last_dt
-        guess = predict(problem, ratio, load - step.load(0))
-        tolerance = self.tolerance(guess.u)
-        if rises and self._feels_rate(step) and (step.is_retry or self._toughness_has_risen()):
-            return solve_coupled(problem, guess, tolerance, self._tick)
-        if self._is_plain:
-            return solve_plain(problem, guess, tolerance, self._tick)
-        return solve_accelerated(problem, guess, tolerance, self._tick, step if self.is_paced(step) else None)
+        """Staggering is cheap and usually enough, so with rising toughness it is still tried first, briefly."""
+        problem, patience = self._problem, self._problem.settings.max_iterations
+        may_oscillate = self._feels_rate(step, rising=True)
+        try:
+            guess, tolerance = self._begin(step, not self._is_plain, min(patience, _BRIEFLY) if may_oscillate else patience)
+            if self._is_plain:
+                return solve_plain(problem, guess, tolerance, self._tick)
+            return solve_accelerated(problem, guess, tolerance, self._tick, step if self.is_paced(step) else None)
+        except SolveFailed:
+            if not may_oscillate:
+                raise
+        return solve_coupled(problem, *self._begin(step, True, patience), self._tick)
+
+    def _begin(self, step: Step, extrapolate: bool, patience: int) -> tuple[Fields, float]:
+        self._allowed = self.iterations + patience
+        load = step.load(step.dt)
+        self._problem.begin_step(step.dt, load)
+        ratio = step.dt / self._clock.last_dt if extrapolate and step.start not in step.program.times else 0.0
+        guess = predict(self._problem, ratio, load - step.load(0))
+        return guess, self.tolerance(guess.u)
 
     def is_paced(self, step: Step) -> bool:
-        """Not while Gc feels Δt: a shortened step would then feign a high rate."""
-        return not self._is_plain and not self._feels_rate(step)
+        """Not while a falling Gc feels Δt: a shortened step would feign a high rate, and start the crack early."""
+        return not self._is_plain and not self._feels_rate(step, rising=False)
 
     def tolerance(self, u: np.ndarray) -> float:
         """For the norm of the nodal forces. A rate is a difference of displacements, and needs more digits."""
@@ -56,12 +64,9 @@ class Attempts:
         share = problem.settings.force_tolerance / (10 if self._laws else 1)
         return share * max(force / problem.specimen.force_factor, noise)
 
-    def _feels_rate(self, step: Step) -> bool:
-        return any(law.r_ref * step.dt > _SATURATED for law in self._laws)
-
-    def _toughness_has_risen(self) -> bool:
-        material = self._problem.material
-        return self._problem.spaces.max(material.toughness(material.points) / material.gc_at_rest) > 1.001
+    def _feels_rate(self, step: Step, rising: bool) -> bool:
+        laws = (law for law in self._laws if law.gc_fast and (law.gc_fast > law.gc) == rising)
+        return any(law.r_ref * step.dt > _SATURATED or (rising and step.is_retry) for law in laws)
 
     def _tick(self) -> None:
         if reason := max(self._problem.spaces.comm.allgather(self._stop_reason())):

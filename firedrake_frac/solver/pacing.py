@@ -7,8 +7,10 @@ is an ordinary backward Euler step of that length.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import brentq
 
 from .problem import Problem
 from .stepping import Step
@@ -19,12 +21,12 @@ class Pacer:
         self._problem, self._step = problem, step
         self._rates: tuple[np.ndarray | float, np.ndarray | float] | None = None
 
-    def adjust(self, u: np.ndarray, d: np.ndarray) -> tuple[np.ndarray, float]:
+    def adjust(self, u: np.ndarray, d: np.ndarray, is_slow: bool) -> tuple[np.ndarray, float]:
         """Changes Δt, and the drive of the phase field with it. Returns u, and the effect of the new load on d."""
         problem, step = self._problem, self._step
         material, phase_field = problem.material, problem.phase_field
         increment, is_first = problem.damage_step(d), self._rates is None
-        if increment <= (step.damage / 2 if is_first else 0):
+        if increment <= (step.damage / 2 if is_first and not is_slow else 0):
             return u, 0.0
         if self._rates is None:
             self._rates = self._measure_rates(u) if step.load_moves else (0.0, 0.0)
@@ -33,27 +35,41 @@ class Pacer:
         wanted = step.damage / increment
         scale = min(wanted, 1.5) if is_first else 1.0 if wanted > 1 / 1.2 else (1 + wanted) / 2
 
-        trial = material.trial_driving_force(material.points, material.toughness(material.points))
-        along = phase_field.along_increment(d, driving_rate * (trial >= 0.99 * material.history))
+        old, along = step.dt, phase_field.along_increment(d)
         if along.viscosity <= 0:
             return u, 0.0
-        # The new Δt solves  constant + scale viscosity / Δt − drive Δt = 0.
-        drive, old = max(along.drive, 1e-300), step.dt
-        constant = along.residual + (scale - 1) * along.stiffness - along.viscosity / old + drive * old
-        root = math.sqrt(constant**2 + 4 * drive * scale * along.viscosity)
-        dt = min(
-            step.longest,
-            (constant + root) / (2 * drive) if constant >= 0 else 2 * scale * along.viscosity / (root - constant),
-        )
+        driving_force, before = self._driving_force_after(driving_rate), phase_field.driving_force
+
+        def resistance(log_dt: float) -> float:
+            dt = math.exp(log_dt)
+            driven = problem.spaces.sum(along.by_driving_force @ (driving_force(dt) - before))
+            return along.residual + (scale - 1) * along.stiffness + along.viscosity * (scale / dt - 1 / old) + driven
+
+        shortest, longest = math.log(old) - 20, math.log(step.longest)
+        is_bracketed = resistance(longest) < 0 < resistance(shortest)
+        dt = math.exp(brentq(resistance, shortest, longest, xtol=1e-4)) if is_bracketed else step.longest
         if dt == old:
             return u, 0.0
 
-        step.dt = dt
+        step.dt = dt = min(dt, step.longest)
+        phase_field.drive(driving_force(dt), phase_field.viscosity * old / dt)
         problem.set_time_step(dt, step.load(dt))
-        phase_field.drive(
-            np.maximum(material.history, trial + driving_rate * (dt - old)), phase_field.viscosity * old / dt
-        )
-        return problem.place_grip(u + velocity * (dt - old)), abs(drive * (dt - old)) / along.stiffness * increment
+        driven = problem.spaces.sum(along.by_driving_force @ (phase_field.driving_force - before))
+        moved = problem.place_grip(u + velocity * (dt - old))
+        return moved if problem.mechanics.is_admissible(moved) else problem.place_grip(u), abs(driven) / along.stiffness * increment
+
+    def _driving_force_after(self, driving_rate: np.ndarray | float) -> Callable[[float], np.ndarray]:
+        """H as a function of Δt: the load moves on, and the same deformation is spread over another time."""
+        material, old = self._problem.material, self._step.dt
+        gc = material.toughness(material.points)
+        trial = material.trial_driving_force(material.points, gc)
+        deformation = material.rate(material.points) * old if material.depends_on_rate else None
+
+        def driving_force(dt: float) -> np.ndarray:
+            loaded = trial + driving_rate * (dt - old)
+            return np.maximum(material.history, loaded if deformation is None else loaded * gc / material.toughness_at(deformation / dt))
+
+        return driving_force
 
     def _measure_rates(self, u: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
         """How u and the driving force change with Δt at this damage, by a finite difference."""

@@ -13,6 +13,7 @@ from ..fem.crack import Crack
 from ..fem.mechanics import Mechanics
 from ..fem.phase_field import PhaseField, is_bounded
 from ..fem.quadrature import MaterialPoints
+from ..fem.snes import unused_options
 from ..fem.spaces import Spaces
 from ..specimen.loads import Control
 from ..specimen.specimen import Specimen
@@ -38,7 +39,7 @@ class Problem:
         self.phase_field = PhaseField(self.material, config.solver)
         self.crack = Crack(specimen, spaces)
         self.material.points.degradation[mesh.precracked[spaces.point_cells]] = 1e-4
-        self.grip_mode = self.mechanics.grip_mode()
+        self.grip_mode = self.mechanics.grip_mode(np.zeros(len(spaces.node_ids) * spaces.dim))
 
         self.pinned = np.isin(spaces.node_ids, mesh.nodes_of(mesh.cells[mesh.precracked], degree))
         self.accepted = self.previous = Fields(np.zeros_like(self.grip_mode), np.zeros(len(spaces.node_ids)))
@@ -47,6 +48,14 @@ class Problem:
     @functools.cached_property
     def coupled(self) -> CoupledSystem:
         return CoupledSystem(self.mechanics, self.phase_field, self.settings)
+
+    def unused_petsc_options(self) -> list[str]:
+        solvers = {"mechanics": self.mechanics.solver.snes, "phase_field": self.phase_field.solver.snes}
+        return [
+            f"solver.petsc.{name}.{key}"
+            for name, solver in solvers.items()
+            for key in unused_options(solver, getattr(self.settings.petsc, name))
+        ]
 
     def start(self) -> Record:
         """Lets an initial crack take its profile. Its surface was there before, so it adds no fracture energy."""

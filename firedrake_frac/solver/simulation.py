@@ -103,18 +103,14 @@ class Simulation:
             newton_iterations=problem.mechanics.solver.iterations - newton_before,
         )
         self.clock.staggered_iterations += attempts.iterations
-        control.plan_next(last, self.record, damage_step, attempts.is_paced(step))
+        control.plan_next(last, self.record, damage_step, attempts.is_paced(step), step.is_retry)
 
     def _judge(self) -> None:
-        now, problem, settings, clock = self.record, self.problem, self.config.solver, self.clock
+        now, settings, clock = self.record, self.config.solver, self.clock
         is_over = now.time >= self.program.times[-1]
         # Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does.
         collapsing = 0.01 * abs(clock.peak_force) < abs(now.force) < 0.9 * abs(clock.previous_force) and not is_over
-        if (
-            now.max_damage >= SEVERED
-            and not collapsing
-            and problem.crack.severs(problem.spaces.nodal_damage(problem.accepted.d))
-        ):
+        if not collapsing and self._is_parted():
             self.status, self.reason = "ruptured", "the crack parts the grip from the supports"
         elif is_over:
             self.status, self.reason = "completed", "the load program has ended"
@@ -122,6 +118,12 @@ class Simulation:
             self.status, self.reason = "completed", "the force has fallen to solver.stop_below_peak"
         elif clock.step >= settings.max_steps:
             self.status, self.reason = "failed", f"reached solver.max_steps {self._where()}"
+
+    def _is_parted(self) -> bool:
+        now, problem = self.record, self.problem
+        is_slack = abs(now.force) < 0.05 * abs(self.clock.initial_stiffness * now.displacement)
+        damage = problem.spaces.nodal_damage(problem.accepted.d)
+        return now.max_damage >= SEVERED and problem.crack.severs(damage, is_slack, self.program.control == "force")
 
     def _refine(self, adaptivity: Adaptivity) -> None:
         snapshot = adaptivity.refined(self.problem, self.snapshot(everywhere=True))
@@ -133,7 +135,12 @@ class Simulation:
         (u, d), before = problem.accepted, problem.previous
         problem.begin_step(0.0, self.program.at(self.clock.time))
         problem.material.set_damage(d)
-        settled = problem.mechanics.solve(u, Attempts(problem, self.clock, self.record, str).tolerance(u))
+        try:
+            settled = problem.mechanics.solve(u, Attempts(problem, self.clock, self.record, str).tolerance(u))
+        except SolveFailed as error:
+            # Splitting a torn cell can invert a piece. If the crack outruns the fine cells meanwhile, the run warns.
+            log.debug("put off refining: %s", error)
+            return
         problem.material.take_as_reference()
         problem.set_state(Fields(settled, d), Fields(before.u + settled - u, before.d))
         self.problem = problem

@@ -43,7 +43,7 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
         problem.material.set_damage(d)
         u, imbalance = problem.mechanics.improve(u, tolerance)
         problem.phase_field.drive_by_material()
-        u, shift = pacer.adjust(u, d) if pacer else (u, 0.0)
+        u, shift = pacer.adjust(u, d, is_slow=iteration > 5) if pacer else (u, 0.0)
         updated = problem.phase_field.solve(d)
         if iteration > 3:  # the first iterates of an inexact solve overshoot
             check_stride(problem, Fields(u, updated))

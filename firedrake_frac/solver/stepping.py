@@ -104,7 +104,7 @@ class StepControl:
         clock.last_dt, clock.step, self.failures = dt, clock.step + 1, 0
         return clock.time
 
-    def plan_next(self, last: Record, now: Record, damage_step: float, is_paced: bool) -> None:
+    def plan_next(self, last: Record, now: Record, damage_step: float, is_paced: bool, was_retried: bool) -> None:
         clock, largest = self.clock, self._settings.damage_step
         clock.previous_force = last.force
         if abs(now.force) > abs(clock.peak_force):
@@ -114,7 +114,8 @@ class StepControl:
             clock.damage_step = min(largest, _DAMAGE_STEP_NEAR_PEAK * min(1, self._settings.step_scale))
         else:
             clock.damage_step = min(largest, 2 * clock.damage_step or largest)
-        growth = float(np.clip(clock.damage_step / max(damage_step, 1e-9), 0.3, 2 if damage_step > 0.01 else 5))
+        room = clock.damage_step / max(damage_step, 1e-9)
+        growth = float(np.clip(room, 0.3, 1.4 if was_retried else 2 if damage_step > 0.01 else 5))
 
         if travel := now.displacement - last.displacement:
             stiffness = (now.force - last.force) / travel
@@ -123,5 +124,5 @@ class StepControl:
             elif now.force == clock.peak_force and 0 < stiffness < clock.stiffness:
                 to_peak = stiffness / (clock.stiffness - stiffness)  # in steps, if the slope keeps falling like this
                 growth = min(growth, max(to_peak / 2, _PEAK_RESOLUTION * abs(now.displacement / travel)))
-            clock.stiffness = stiffness
+            clock.stiffness, clock.initial_stiffness = stiffness, clock.initial_stiffness or stiffness
         clock.next_dt = now.time_step * growth

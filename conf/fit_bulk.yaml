@@ -1,0 +1,17 @@
+defaults:
+  - material: epdm # only its fracture parameters are used, to complete the file that is written
+  - site: default
+  - common
+  - _self_
+
+data: ??? # [{file: a.csv, test: uniaxial}, ...], or the path of a YAML file with that list
+fit:
+  terms: 2
+  branches: 1
+  branch_terms: null # as many as terms
+  nu: 0.48
+  paper_bounds: false # alpha below -1 or above 2
+  fixed: {} # such as {equilibrium.alpha.0: 2, branches.0.tau: 2.3}
+  starts: 10
+  seed: 0
+  steps: 300 # time steps along each curve, at least

@@ -1,0 +1,79 @@
+"""Fits Ogden terms and Maxwell branches to curves, by least squares from several seeded starts."""
+
+import dataclasses
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from ..config.fits import BulkOptions
+from ..config.materials import Material
+from ..errors import InputError
+from .curves import Curve
+from .diagnosis import diagnose
+from .parameters import Parameters, Start
+from .prediction import Predictor, thinned
+
+log = logging.getLogger(__name__)
+_MOST_ROWS = 400  # of one curve, in the search
+# Every start gets a short search on a coarse time grid, and the best few a full one.
+_SCOUTING_EVALUATIONS, _SCOUTING_ROWS, _FINALISTS, _FINAL_EVALUATIONS = 40, 60, 2, 100
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class BulkResult:
+    material: Material
+    predictions: list[np.ndarray]  # at every row of every curve
+    warnings: list[str]
+
+
+class _Misfit:
+    """The weighted residuals, in units of the largest stress."""
+
+    def __init__(self, parameters: Parameters, curves: Sequence[Curve], rows: int, steps: int) -> None:
+        curves = [thinned(curve, rows) for curve in curves]
+        self._parameters, self._predict = parameters, Predictor(curves, steps)
+        stress = np.concatenate([curve.stress for curve in curves])
+        self._weights = np.concatenate([np.full(len(curve.stress), np.sqrt(curve.weight)) for curve in curves])
+        self._weights /= np.abs(stress).max() * np.sqrt(np.mean(self._weights**2))
+        self.measured = stress * self._weights
+
+    def __call__(self, values: np.ndarray) -> np.ndarray:
+        predicted = np.concatenate(self._predict(self._parameters.material(values)))
+        return np.nan_to_num(predicted * self._weights - self.measured, nan=1e3).clip(-1e6, 1e6)
+
+    def search(self, start: Start, evaluations: int) -> tuple[Start, Any]:
+        values = start.values.clip(start.lower, start.upper)
+        found = least_squares(self, values, bounds=(start.lower, start.upper), max_nfev=evaluations, ftol=1e-6)
+        return dataclasses.replace(start, values=found.x), found
+
+
+def fit_bulk(curves: Sequence[Curve], options: BulkOptions, parameters: Parameters) -> BulkResult:
+    fitted = [curve for curve in curves if not curve.hold_out]
+    if (rows := sum(len(curve.stress) for curve in fitted)) <= len(parameters.free):
+        raise InputError(f"data: {rows} rows cannot fix {len(parameters.free)} parameters; lower fit.terms or fit.branches")
+    scout = _Misfit(parameters, fitted, _SCOUTING_ROWS, _SCOUTING_ROWS)
+    misfit = _Misfit(parameters, fitted, _MOST_ROWS, options.steps)
+    rng, scouted = np.random.default_rng(options.seed), []
+    for number in range(1, options.starts + 1):
+        scouted.append(scout.search(_start(rng, parameters, scout, fitted), _SCOUTING_EVALUATIONS))
+        log.info("start %d of %d: error %.3g%% of the largest stress", number, options.starts, 100 * np.sqrt(np.mean(scouted[-1][1].fun ** 2)))
+    scouted.sort(key=lambda result: result[1].cost)
+    finals = [misfit.search(start, _FINAL_EVALUATIONS)[1] for start, _ in scouted[:_FINALISTS]]
+    best = min(finals, key=lambda found: found.cost)
+    material = parameters.material(best.x)
+    predictions = Predictor(curves, options.steps)(material)
+    return BulkResult(material, predictions, diagnose(material, fitted, parameters.free, best.jac, best.fun))
+
+
+def _start(rng: np.random.Generator, parameters: Parameters, misfit: _Misfit, curves: Sequence[Curve]) -> Start:
+    strain = max(float(np.abs(np.log(curve.stretch)).max()) for curve in curves)
+    modulus = float(np.median([np.abs(curve.stress).max() / np.abs(curve.stretch - 1).max() for curve in curves]))
+    durations = [curve.time[-1] for curve in curves if curve.time is not None] or [1.0]
+    start = parameters.draw_start(rng, modulus, strain, (min(durations) / 30, max(durations) / 2))
+    # The stress is proportional to all moduli together, so their best common factor is known.
+    predicted = misfit(start.values) + misfit.measured
+    factor = max(predicted @ misfit.measured / (predicted @ predicted), 1e-12)
+    return dataclasses.replace(start, values=start.values + parameters.moduli * np.log(factor))

@@ -1,0 +1,126 @@
+"""`fit bulk` and `fit toughness`."""
+
+import argparse
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..case import Case
+from ..config.compose import compose
+from ..config.files import read_yaml, to_yaml
+from ..config.fits import BulkFit, ToughnessFit
+from ..config.launch import SweepOptions
+from ..config.loader import amend, check, is_launch_override, load_launch
+from ..config.schema import Config
+from ..config.section import build, to_plain
+from ..errors import InputError
+from ..results.folder import FIT, SUMMARY
+from ..results.storage import locked, write_atomically, write_json
+from ..running.ranks import refuse_several_ranks
+from .request import Destination, exit_status, source_of
+from .simulate import print_config
+
+log = logging.getLogger(__name__)
+
+
+def fit(arguments: argparse.Namespace) -> int:
+    refuse_several_ranks("a fit")
+    stage, *overrides = arguments.words or [""]
+    if stage not in ("bulk", "toughness"):
+        raise InputError("say what to fit: `fit bulk` or `fit toughness`")
+    composed = compose(overrides, source_of(arguments, f"fit_{stage}"))
+    values = composed.values | {"data": _data_list(composed.values["data"])}
+    destination = None if arguments.cfg else Destination.of("hydra.run.dir", composed, overrides)
+    return (_bulk if stage == "bulk" else _toughness)(values, destination)
+
+
+def _data_list(data: Any) -> Any:
+    """A list may lie in a YAML file, whose paths then count from its own folder."""
+    if not isinstance(data, str):
+        return [data] if isinstance(data, dict) else data
+    if not data.lower().endswith((".yaml", ".yml")):
+        return [{"file": data}]
+    path = Path(data).expanduser()
+    entries = read_yaml(path)
+    entries = entries["data"] if isinstance(entries, dict) and set(entries) == {"data"} else entries
+    for entry in entries if isinstance(entries, list) else ():
+        if isinstance(entry, dict) and isinstance(entry.get("file"), str):
+            entry["file"] = str(path.parent / Path(entry["file"].replace("\\", "/")).expanduser())
+    return entries
+
+
+def _bulk(values: dict[str, Any], destination: Destination | None) -> int:
+    from ..calibration.curves import read_curves
+    from ..calibration.parameters import Parameters
+
+    config = build(BulkFit, {key: value for key, value in values.items() if not is_launch_override(key)})
+    parameters = Parameters(config.fit, config.material)
+    curves = read_curves(config.data, needs_time=config.fit.branches > 0)
+    for curve in curves:
+        log.info("%s", curve.reading)
+    if destination is None:
+        return print_config(config)
+    from ..calibration.bulk import fit_bulk
+    from ..calibration.bulk_report import write_bulk_results
+
+    folder = destination.claim()
+    with locked(folder):
+        result = fit_bulk(curves, config.fit, parameters)
+        write_atomically(folder / FIT, to_yaml(to_plain(config)))
+        summary = write_bulk_results(folder, curves, result)
+    errors = [f"{summary[key]:.3g} MPa{suffix}" for key, suffix in (("rms_error", ""), ("rms_error_held_out", " held out")) if summary[key] is not None]
+    return _conclude(folder, summary, f"RMS error {', '.join(errors)}")
+
+
+def _toughness(values: dict[str, Any], destination: Destination | None) -> int:
+    config = build(ToughnessFit, {key: values.pop(key) for key in ("data", "fit")})
+    base, launch = check(values)
+    runs = [amend(to_plain(base), [*test.overrides, *([f"loading.rate={test.rate!r}"] if test.rate else [])]) for test in config.data]
+    plan = to_plain(config) | {"runs": [to_plain(Case.of(run).config) for run in runs]}
+    if destination is None:
+        return print_config(plan)
+    # The same command again continues its own fit.
+    if (folder := destination.path).joinpath(FIT).exists() and read_yaml(folder / FIT) == plan:
+        return _search(folder, plan, launch.sweep)
+    folder = destination.claim()
+    write_atomically(folder / FIT, to_yaml(plan))
+    return _search(folder, plan, launch.sweep)
+
+
+def resume_fit(folder: Path, overrides: Sequence[str]) -> int:
+    refuse_several_ranks("a fit")
+    plan = read_yaml(folder / FIT)
+    if "runs" not in plan:
+        raise InputError(f"{folder}: is a bulk fit, which has nothing to resume")
+    if changed := [text for text in overrides if not is_launch_override(text)]:
+        raise InputError(f"{changed[0].partition('=')[0]}: cannot change in a resumed fit; start a new one")
+    return _search(folder, plan, load_launch(overrides).sweep)
+
+
+def _search(folder: Path, plan: dict[str, Any], options: SweepOptions) -> int:
+    from ..calibration.toughness import SearchStopped, ToughnessSearch, with_toughness
+    from ..calibration.toughness_report import write_toughness_results
+    from ..campaign.pool import Pool
+
+    config = build(ToughnessFit, {key: plan[key] for key in ("data", "fit")})
+    runs = [build(Config, run) for run in plan["runs"]]
+    search = ToughnessSearch(config.data, runs, folder, Pool(options))
+    with locked(folder):
+        write_json(folder / SUMMARY, {"status": "running"})
+        try:
+            gc = search.run(config.fit)
+            search.check_broke()
+        except SearchStopped as stop:
+            write_json(folder / SUMMARY, {"status": stop.status, "reason": str(stop)})
+            log.error("%s. Finished runs are kept; to go on: resume %s", stop, folder)
+            return exit_status([stop.status])
+        summary = write_toughness_results(folder, config.data, search, with_toughness(runs[0].material, gc))
+    return _conclude(folder, summary, f"Gc = {gc:.4g} N/mm")
+
+
+def _conclude(folder: Path, summary: dict[str, Any], outcome: str) -> int:
+    for warning in summary["warnings"]:
+        log.warning("%s", warning)
+    log.info("%s. To use it: material=%s", outcome, folder / "material.yaml")
+    return 0

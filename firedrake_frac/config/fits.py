@@ -1,0 +1,89 @@
+"""The schemas of `fit bulk` and `fit toughness`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from .materials import Material, PoissonRatio
+from .section import BadKey, section
+from .tables import TableFile
+from .units import NOT_NEGATIVE, POSITIVE, Count, Force, Fraction, Length, Number, Rate, Speed, measured_in
+
+Weight = Annotated[Number, POSITIVE]
+
+
+@section
+class CurveFile(TableFile):
+    test: Literal["uniaxial", "equibiaxial", "pure_shear"] = "uniaxial"
+    rate: Rate | None = None
+    stress_unit: str | None = None
+    strain_unit: str | None = None
+    length: Length | None = None
+    area: Annotated[float, measured_in("mm**2"), POSITIVE] | None = None
+    width: Length | None = None
+    thickness: Length | None = None
+    weight: Weight = 1.0
+    hold_out: bool = False
+
+    def __post_init__(self) -> None:
+        if self.area and (self.width or self.thickness):
+            raise BadKey("area", "give either area, or width and thickness")
+
+    @property
+    def cross_section(self) -> float | None:
+        return self.area or (self.width * self.thickness if self.width and self.thickness else None)
+
+
+@section
+class BulkOptions:
+    terms: Annotated[int, Field(ge=1, le=6)]
+    branches: Annotated[int, Field(ge=0, le=8)]
+    branch_terms: Annotated[int, Field(ge=1, le=6)] | None
+    nu: PoissonRatio
+    paper_bounds: bool
+    fixed: dict[str, Any]
+    starts: Count
+    seed: Annotated[int, NOT_NEGATIVE]
+    steps: Annotated[int, Field(ge=10, le=100_000)]
+
+
+@section
+class BulkFit:
+    data: tuple[CurveFile, ...]
+    fit: BulkOptions
+    material: Material  # gives the fracture parameters of the file written
+
+
+@section
+class NotchedTest:
+    rate: Speed | None = None
+    overrides: tuple[str, ...] = ()
+    displacement_at_peak: Length | None = None
+    peak_force: Annotated[Force, POSITIVE] | None = None
+    displacement_at_rupture: Length | None = None
+    weight: Weight = 1.0
+
+    def __post_init__(self) -> None:
+        if not self.measured:
+            raise BadKey("displacement_at_peak", "give this, peak_force or displacement_at_rupture")
+
+    @property
+    def measured(self) -> dict[str, float]:
+        names = ("displacement_at_peak", "peak_force", "displacement_at_rupture")
+        return {name: getattr(self, name) for name in names if getattr(self, name)}
+
+
+@section
+class ToughnessOptions:
+    tolerance: Fraction
+    max_runs: Count
+
+
+@section
+class ToughnessFit:
+    data: tuple[NotchedTest, ...]
+    fit: ToughnessOptions
+
+    def __post_init__(self) -> None:
+        if not self.data:
+            raise BadKey("data", "is empty; give at least one test")
