@@ -74,7 +74,8 @@ def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
         specimen, load = list(SPECIMENS)[number % len(SPECIMENS)], LOADS[number % len(LOADS)]
         toughness = ["constant", "rising", "constant", "falling", "constant"][number % 5]
         options = sorted(set(rng.choices(list(OPTIONS), [6] + [1] * (len(OPTIONS) - 1), k=2)) - {"plain"})
-        options = [option for option in options if (option, "dirichlet" in options) != ("bound", True)]
+        if "dirichlet" in options and ("bound" in options or toughness == "rising"):
+            options.remove("dirichlet")  # the product refuses these pairs
         overrides = [*SPECIMENS[specimen], *draw_material(rng, toughness), *draw_load(rng, load, table)]
         cases[" ".join([str(number), specimen, load, toughness, *options])] = overrides + [
             text for option in options for text in OPTIONS[option]

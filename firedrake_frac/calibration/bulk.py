@@ -53,13 +53,20 @@ class _Misfit:
 def fit_bulk(curves: Sequence[Curve], options: BulkOptions, parameters: Parameters) -> BulkResult:
     fitted = [curve for curve in curves if not curve.hold_out]
     if (rows := sum(len(curve.stress) for curve in fitted)) <= len(parameters.free):
-        raise InputError(f"data: {rows} rows cannot fix {len(parameters.free)} parameters; lower fit.terms or fit.branches")
+        raise InputError(
+            f"data: {rows} rows cannot fix {len(parameters.free)} parameters; lower fit.terms or fit.branches"
+        )
     scout = _Misfit(parameters, fitted, _SCOUTING_ROWS, _SCOUTING_ROWS)
     misfit = _Misfit(parameters, fitted, _MOST_ROWS, options.steps)
     rng, scouted = np.random.default_rng(options.seed), []
     for number in range(1, options.starts + 1):
         scouted.append(scout.search(_start(rng, parameters, scout, fitted), _SCOUTING_EVALUATIONS))
-        log.info("start %d of %d: error %.3g%% of the largest stress", number, options.starts, 100 * np.sqrt(np.mean(scouted[-1][1].fun ** 2)))
+        log.info(
+            "start %d of %d: error %.3g%% of the largest stress",
+            number,
+            options.starts,
+            100 * np.sqrt(np.mean(scouted[-1][1].fun ** 2)),
+        )
     scouted.sort(key=lambda result: result[1].cost)
     finals = [misfit.search(start, _FINAL_EVALUATIONS)[1] for start, _ in scouted[:_FINALISTS]]
     best = min(finals, key=lambda found: found.cost)

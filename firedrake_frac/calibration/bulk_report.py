@@ -30,7 +30,9 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], result: BulkResult
     errors = {curve.name: predicted - curve.stress for curve, predicted in zip(curves, result.predictions, strict=True)}
 
     def rms(chosen: Sequence[Curve]) -> float | None:
-        value = float(np.sqrt(np.mean(np.concatenate([errors[curve.name] for curve in chosen]) ** 2))) if chosen else np.nan
+        value = (
+            float(np.sqrt(np.mean(np.concatenate([errors[curve.name] for curve in chosen]) ** 2))) if chosen else np.nan
+        )
         return value if np.isfinite(value) else None
 
     held_out = [curve for curve in curves if curve.hold_out]
@@ -43,15 +45,35 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], result: BulkResult
         "warnings": [*(text for curve in curves for text in curve.warnings), *result.warnings],
         "readings": [curve.reading for curve in curves],
     }
-    listing = write_material(folder, result.material, "Only equilibrium and branches are fitted. The fracture parameters are placeholders: see `fit toughness`.")
-    rows = [[curve.name, *row] for curve, predicted in zip(curves, result.predictions, strict=True) for row in np.column_stack([curve.stretch, curve.stress, predicted]).tolist()]
+    listing = write_material(
+        folder,
+        result.material,
+        "Only equilibrium and branches are fitted. The fracture parameters are placeholders: see `fit toughness`.",
+    )
+    rows = [
+        [curve.name, *row]
+        for curve, predicted in zip(curves, result.predictions, strict=True)
+        for row in np.column_stack([curve.stretch, curve.stress, predicted]).tolist()
+    ]
     write_atomically(folder / "curves.csv", csv_text([["curve", "stretch", "nominal_stress", "model_stress"], *rows]))
     write_json(folder / SUMMARY, summary)
-    table = [[curve.name, curve.mode, "held out" if curve.hold_out else "fitted", rms([curve]), curve.reading.rpartition(": read ")[2]] for curve in curves]
+    table = [
+        [
+            curve.name,
+            curve.mode,
+            "held out" if curve.hold_out else "fitted",
+            rms([curve]),
+            curve.reading.rpartition(": read ")[2],
+        ]
+        for curve in curves
+    ]
     with styled():
         image = render(_figure(curves, result.predictions))
     blocks = [
-        Block(text=f"RMS error of the fitted curves: {summary['rms_error'] or np.nan:.3g} MPa.", warnings=summary["warnings"]),
+        Block(
+            text=f"RMS error of the fitted curves: {summary['rms_error'] or np.nan:.3g} MPa.",
+            warnings=summary["warnings"],
+        ),
         Block("Data (points) and model (lines)", image=image),
         Block("Curves", table=[["Curve", "Test", "Use", "RMS error (MPa)", "Read as"], *table]),
         Block("Material", listing=listing),
@@ -64,16 +86,26 @@ def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figur
     """A panel for each kind of test, against time for curves that hold their stretch, and at most four curves in each."""
     groups: dict[tuple[str, str], list[tuple[Curve, np.ndarray]]] = {}
     for curve, predicted in zip(curves, predictions, strict=True):
-        holds = curve.time is not None and np.diff(curve.time)[abs(np.diff(curve.stretch)) < 1e-4 * np.ptp(curve.stretch)].sum() > curve.time[-1] / 2
+        holds = (
+            curve.time is not None
+            and np.diff(curve.time)[abs(np.diff(curve.stretch)) < 1e-4 * np.ptp(curve.stretch)].sum()
+            > curve.time[-1] / 2
+        )
         groups.setdefault((curve.mode, "time" if holds else "stretch"), []).append((curve, predicted))
-    cells = [(key, members[start : start + 4]) for key, members in groups.items() for start in range(0, len(members), 4)]
+    cells = [
+        (key, members[start : start + 4]) for key, members in groups.items() for start in range(0, len(members), 4)
+    ]
     figure, axes = panels(len(cells), (4.2, 3.6))
     for panel, ((mode, x), members) in zip(axes, cells, strict=True):
         lines = []
         for index, (curve, predicted) in enumerate(members):
             style = {"color": colour(index), "markersize": 3, "markerfacecolor": "none", "markeredgewidth": 0.6}
-            panel.plot(getattr(curve, x), curve.stress, marker="o", linestyle="", markevery=1 + len(predicted) // 70, **style)
-            lines += panel.plot(getattr(curve, x), predicted, color=colour(index), linestyle="--" if curve.hold_out else "-")
+            panel.plot(
+                getattr(curve, x), curve.stress, marker="o", linestyle="", markevery=1 + len(predicted) // 70, **style
+            )
+            lines += panel.plot(
+                getattr(curve, x), predicted, color=colour(index), linestyle="--" if curve.hold_out else "-"
+            )
         panel.set(title=label(mode), xlabel=label(x), ylabel=label("nominal_stress"))
         legend(panel, lines, [curve.name + " (held out)" * curve.hold_out for curve, _ in members])
     return figure

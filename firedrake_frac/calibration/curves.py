@@ -69,21 +69,32 @@ def read_curve(entry: CurveFile, name: str, needs_time: bool) -> Curve:
         remarks += ["rate not used, since there is a time"] * (entry.rate is not None)
     elif needs_time:
         if entry.rate is None:
-            raise table.error("has no time, which branches need; give its stretch rate with rate, or set fit.branches=0")
+            raise table.error(
+                "has no time, which branches need; give its stretch rate with rate, or set fit.branches=0"
+            )
         time = np.cumsum(np.abs(np.diff(stretch, prepend=1))) / entry.rate
         remarks.append(f"time from a stretch rate of {entry.rate:g}/s")
     if "stress" not in table and "true_stress" not in table:
         remarks.append(f"force over an area of {entry.cross_section:g} mm²")
     warnings = [str(table.error(problem, row)) for row, problem in _oddities(stretch)]
-    return Curve(name, entry.test, time, stretch, stress, entry.weight, entry.hold_out, table.reading(*remarks), warnings)
+    return Curve(
+        name, entry.test, time, stretch, stress, entry.weight, entry.hold_out, table.reading(*remarks), warnings
+    )
 
 
 def _guess_columns(values: np.ndarray) -> list[str] | None:
     """Without headings, a stretch is known by starting at 1, where all else starts at 0."""
     first = values[0]
-    starts = ["1" if abs(start - 1) < 0.03 else "0" if abs(start) <= 0.05 * np.nanmax(abs(column)) else "?" for start, column in zip(first, values.T, strict=True)]
+    starts = [
+        "1" if abs(start - 1) < 0.03 else "0" if abs(start) <= 0.05 * np.nanmax(abs(column)) else "?"
+        for start, column in zip(first, values.T, strict=True)
+    ]
     is_time = bool((np.diff(values[:, 0]) >= 0).all())
-    layouts = {"10": ["stretch", "stress"], "01": ["stress", "stretch"], "010": ["time", "stretch", "stress"] if is_time else None}
+    layouts = {
+        "10": ["stretch", "stress"],
+        "01": ["stress", "stretch"],
+        "010": ["time", "stretch", "stress"] if is_time else None,
+    }
     return layouts.get("".join(starts))
 
 
@@ -91,7 +102,9 @@ def _stretch(table: Columns, entry: CurveFile) -> np.ndarray:
     if "stretch" in table:
         stretch = table["stretch"]
         if abs(stretch[0]) < 0.3:
-            raise table.error(f"a stretch starts near 1, not at {stretch[0]:g}; if it is a strain, say so with columns", 0)
+            raise table.error(
+                f"a stretch starts near 1, not at {stretch[0]:g}; if it is a strain, say so with columns", 0
+            )
     elif "strain" in table:
         stretch = 1 + table["strain"]
         if not table.states_unit("strain") and stretch.max() - 1 > _LARGEST_PLAUSIBLE_STRAIN:
@@ -131,5 +144,10 @@ def _oddities(stretch: np.ndarray) -> list[tuple[int, str]]:
     runs = np.split(moving, np.flatnonzero(np.diff(np.sign(steps[moving]))) + 1)
     for run in runs[1:-1] if len(stretch) > 10 else ():
         if len(run) <= 2 and abs(steps[run].sum()) > 0.005 * np.ptp(stretch):
-            return [(int(run[0]) + 1, "the stretch turns back for a moment, so rows may be out of order; they are used as they stand")]
+            return [
+                (
+                    int(run[0]) + 1,
+                    "the stretch turns back for a moment, so rows may be out of order; they are used as they stand",
+                )
+            ]
     return []

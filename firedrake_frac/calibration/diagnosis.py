@@ -14,8 +14,14 @@ _LOOSE = 0.7  # standard error of α, or of the logarithm of a modulus or τ: a 
 _NOISE_FLOOR = 1e-3  # of the largest stress: no measurement is better, however well it is fitted
 
 
-def diagnose(material: Material, curves: Sequence[Curve], names: Sequence[str], jacobian: np.ndarray, residuals: np.ndarray) -> list[str]:
-    return [*_untested_times(material, curves), *_loose_parameters(names, jacobian, residuals), *instabilities(material, curves)]
+def diagnose(
+    material: Material, curves: Sequence[Curve], names: Sequence[str], jacobian: np.ndarray, residuals: np.ndarray
+) -> list[str]:
+    return [
+        *_untested_times(material, curves),
+        *_loose_parameters(names, jacobian, residuals),
+        *instabilities(material, curves),
+    ]
 
 
 def _untested_times(material: Material, curves: Sequence[Curve]) -> list[str]:
@@ -46,7 +52,13 @@ def instabilities(material: Material, curves: Sequence[Curve]) -> list[str]:
         for speed, step in {"slow": 1e30, "fast": 0.0}.items():
             (response,) = driver.drive(Bulk.of(material), [driver.Path(mode, step * np.arange(1, 201), stretch)])
             if (falling := np.diff(response.nominal_stress) < 0).any():
-                where = f"{speed} {mode.replace('_', ' ')} loading" if material.branches else f"{mode.replace('_', ' ')} loading"
-                found.append(f"the material is unstable in {where}: its stress falls from a stretch of {stretch[falling.argmax()]:.3g}")
+                where = (
+                    f"{speed} {mode.replace('_', ' ')} loading"
+                    if material.branches
+                    else f"{mode.replace('_', ' ')} loading"
+                )
+                found.append(
+                    f"the material is unstable in {where}: its stress falls from a stretch of {stretch[falling.argmax()]:.3g}"
+                )
                 break
     return found

@@ -30,7 +30,12 @@ class Parameters:
         self._options, self._template = options, template
         self._terms = {"equilibrium": options.terms}
         self._terms |= {f"branches.{index}": options.branch_terms or options.terms for index in range(options.branches)}
-        names = [f"{branch}.{kind}.{term}" for branch, count in self._terms.items() for term in range(count) for kind in ("mu", "alpha")]
+        names = [
+            f"{branch}.{kind}.{term}"
+            for branch, count in self._terms.items()
+            for term in range(count)
+            for kind in ("mu", "alpha")
+        ]
         names += [f"{branch}.tau" for branch in list(self._terms)[1:]]
         self._fixed = {name: self._checked(name, value, names) for name, value in _flattened(options.fixed)}
         self.free = [name for name in names if name not in self._fixed]
@@ -68,20 +73,40 @@ class Parameters:
             branches.append({"mu": tuple(mu), "alpha": tuple(alpha), "nu": self._options.nu})
             if branch != "equilibrium":
                 branches[-1]["tau"] = self._fixed.get(name := f"{branch}.tau") or float(np.exp(free[name]))
-        return dataclasses.replace(self._template, equilibrium=Ogden(**branches[0]), branches=tuple(Branch(**branch) for branch in branches[1:]), regions={})
+        return dataclasses.replace(
+            self._template,
+            equilibrium=Ogden(**branches[0]),
+            branches=tuple(Branch(**branch) for branch in branches[1:]),
+            regions={},
+        )
 
-    def draw_start(self, rng: np.random.Generator, modulus: float, largest_strain: float, times: tuple[float, float]) -> Start:
+    def draw_start(
+        self, rng: np.random.Generator, modulus: float, largest_strain: float, times: tuple[float, float]
+    ) -> Start:
         """Each term starts with a similar stress at the largest strain, and the branches spread over the tested times."""
         drawn: dict[str, tuple[float, float, float]] = {}
         for index, (branch, count) in enumerate(self._terms.items()):
             for term in range(count):
                 mu, alpha = f"{branch}.mu.{term}", f"{branch}.alpha.{term}"
                 sign = np.sign(self._fixed.get(mu) or self._fixed.get(alpha) or rng.choice([-1, 1]))
-                nearest = (2.0 if sign > 0 else 1.0) if self._options.paper_bounds else _SMALLEST_ALPHA if mu in self._fixed else -LARGEST_ALPHA
-                drawn[alpha] = (sign * (max(nearest, 0.5) + rng.uniform(0, 5)), *sorted([sign * nearest, sign * LARGEST_ALPHA]))
+                nearest = (
+                    (2.0 if sign > 0 else 1.0)
+                    if self._options.paper_bounds
+                    else _SMALLEST_ALPHA
+                    if mu in self._fixed
+                    else -LARGEST_ALPHA
+                )
+                drawn[alpha] = (
+                    sign * (max(nearest, 0.5) + rng.uniform(0, 5)),
+                    *sorted([sign * nearest, sign * LARGEST_ALPHA]),
+                )
                 exponent = self._fixed.get(alpha, drawn[alpha][0])
                 stiffening = max(0, max(exponent, -exponent / 2) - 2) * largest_strain
-                drawn[mu] = (np.log(modulus) - stiffening + rng.uniform(-2, 0), np.log(modulus) - 80, np.log(modulus) + 12)
+                drawn[mu] = (
+                    np.log(modulus) - stiffening + rng.uniform(-2, 0),
+                    np.log(modulus) - 80,
+                    np.log(modulus) + 12,
+                )
             if index:
                 shortest, longest = np.log(times)
                 position = (index - rng.random()) / self._options.branches

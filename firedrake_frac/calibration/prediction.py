@@ -36,7 +36,10 @@ class Predictor:
             time = np.zeros_like(curve.stretch) if curve.time is None else curve.time
             counts = np.ceil(np.diff(_course(curve), prepend=0) * (0 if curve.time is None else steps)).clip(min=1)
             rows = np.cumsum(counts).astype(int)
-            fine = [np.interp(np.arange(1, rows[-1] + 1), np.append(0, rows), np.append(start, values)) for start, values in ((0, time), (1, curve.stretch))]
+            fine = [
+                np.interp(np.arange(1, rows[-1] + 1), np.append(0, rows), np.append(start, values))
+                for start, values in ((0, time), (1, curve.stretch))
+            ]
             self._paths.append(driver.Path(curve.mode, *fine))
             self._rows.append(rows - 1)
 

@@ -81,8 +81,12 @@ class ToughnessSearch:
         for folder, test, config in zip(folders, self._tests, self._configs, strict=True):
             if not (folder / CONFIG).exists():
                 folder.mkdir(parents=True, exist_ok=True)
-                solver = dataclasses.replace(config.solver, stop_below_peak=None if test.displacement_at_rupture else _PAST_THE_PEAK)
-                store_plan(folder, dataclasses.replace(config, material=with_toughness(config.material, gc), solver=solver))
+                solver = dataclasses.replace(
+                    config.solver, stop_below_peak=None if test.displacement_at_rupture else _PAST_THE_PEAK
+                )
+                store_plan(
+                    folder, dataclasses.replace(config, material=with_toughness(config.material, gc), solver=solver)
+                )
         self._pool.run([folder for folder in folders if Results(folder).status not in FINISHED])
         runs = [Results(folder) for folder in folders]
         for run in runs:
@@ -91,8 +95,18 @@ class ToughnessSearch:
             if run.status not in FINISHED:
                 raise SearchStopped("failed", f"{run.folder} is {run.status}: {run.summary.get('reason', '')}")
         keys = {"displacement_at_rupture": "final_displacement"}
-        simulated = np.abs([run.summary[keys.get(name, name)] for run, test in zip(runs, self._tests, strict=True) for name in test.measured])
-        log.info("Gc = %g N/mm gives %s, against %s", gc, *(", ".join(f"{value:.5g}" for value in values) for values in (simulated, self._measured)))
+        simulated = np.abs(
+            [
+                run.summary[keys.get(name, name)]
+                for run, test in zip(runs, self._tests, strict=True)
+                for name in test.measured
+            ]
+        )
+        log.info(
+            "Gc = %g N/mm gives %s, against %s",
+            gc,
+            *(", ".join(f"{value:.5g}" for value in values) for values in (simulated, self._measured)),
+        )
         return Round(gc, runs, simulated, np.log(simulated / self._measured))
 
     def check_broke(self) -> None:

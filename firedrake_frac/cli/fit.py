@@ -69,14 +69,21 @@ def _bulk(values: dict[str, Any], destination: Destination | None) -> int:
         result = fit_bulk(curves, config.fit, parameters)
         write_atomically(folder / FIT, to_yaml(to_plain(config)))
         summary = write_bulk_results(folder, curves, result)
-    errors = [f"{summary[key]:.3g} MPa{suffix}" for key, suffix in (("rms_error", ""), ("rms_error_held_out", " held out")) if summary[key] is not None]
+    errors = [
+        f"{summary[key]:.3g} MPa{suffix}"
+        for key, suffix in (("rms_error", ""), ("rms_error_held_out", " held out"))
+        if summary[key] is not None
+    ]
     return _conclude(folder, summary, f"RMS error {', '.join(errors)}")
 
 
 def _toughness(values: dict[str, Any], destination: Destination | None) -> int:
     config = build(ToughnessFit, {key: values.pop(key) for key in ("data", "fit")})
     base, launch = check(values)
-    runs = [amend(to_plain(base), [*test.overrides, *([f"loading.rate={test.rate!r}"] if test.rate else [])]) for test in config.data]
+    runs = [
+        amend(to_plain(base), [*test.overrides, *([f"loading.rate={test.rate!r}"] if test.rate else [])])
+        for test in config.data
+    ]
     plan = to_plain(config) | {"runs": [to_plain(Case.of(run).config) for run in runs]}
     if destination is None:
         return print_config(plan)

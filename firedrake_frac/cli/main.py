@@ -1,6 +1,7 @@
 """Reads the command line, and turns errors into one line and an exit status."""
 
 import argparse
+import gc
 import importlib
 import logging
 import math
@@ -88,6 +89,7 @@ def _parser() -> _Parser:
 def main(argv: Sequence[str] | None = None) -> int:
     started, argv = time.monotonic(), list(sys.argv[1:] if argv is None else argv)
     del sys.argv[1:]  # PETSc would take them for its own
+    gc.set_threshold(500_000)  # loading Firedrake makes a million objects, and next to no garbage
     log = _log_to_console()
     try:
         arguments = _parser().parse_intermixed_args(argv)

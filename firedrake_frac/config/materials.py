@@ -88,6 +88,10 @@ class Toughness:
     def depends_on_rate(self) -> bool:
         return self.gc_fast not in (None, self.gc)
 
+    @property
+    def rises(self) -> bool:
+        return self.gc_fast is not None and self.gc_fast > self.gc
+
 
 @section
 class Region:

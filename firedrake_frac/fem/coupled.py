@@ -42,11 +42,13 @@ class CoupledSystem:
         residual = np.concatenate([mechanics.residual(u), damage_residual / (1 + damping)])
         residual[held] = 0
 
-        slope = self._material.degradation(self._spaces.damage_value(d))[1][:, None]
-        stress_by_degradation, driving_by_deformation = self._derivatives()
-        self._softening.dat.data_wo_with_halos.reshape(len(slope), -1)[:] = slope * stress_by_degradation
-        scale = slope * phase_field.weighting[:, None] / (1 + damping)
-        self._driving.dat.data_wo_with_halos.reshape(len(slope), -1)[:] = scale * driving_by_deformation
+        values = self._spaces.damage_value(d)
+        slope = self._material.degradation(values)[1]
+        softening, driving = (
+            function.dat.data_wo_with_halos.reshape(len(values), -1) for function in (self._softening, self._driving)
+        )
+        softening[:] = slope[:, None] * self._stress_by_degradation()
+        driving[:] = self._source_by_deformation(values, slope) * phase_field.weighting[:, None] / (1 + damping)
         matrix = self._assembler.assemble(tensor=self._jacobian).petscmat
         matrix.zeroRowsColumns(global_rows(matrix, held))
         correction = solve_linear(self._ksp, -residual)
@@ -54,19 +56,29 @@ class CoupledSystem:
             raise SolveFailed("the coupled Jacobian is singular")
         return correction[: len(u)], correction[len(u) :]
 
-    def _derivatives(self) -> tuple[np.ndarray, np.ndarray]:
-        """∂P/∂g and ∂H/∂F."""
-        material, points = self._material, self._material.points
-        driving = material.trial_driving_force(points, material.toughness(points))
-        probe = Points(*(table.copy() for table in points))
-        by_deformation = np.empty_like(points.F)
+    def _probe(self) -> Points:
+        return Points(*(table.copy() for table in self._material.points))
+
+    def _stress_by_degradation(self) -> np.ndarray:
+        points, probe = self._material.points, self._probe()
+        probe.degradation[:] *= 1.001
+        self._material.respond(probe)
+        return np.nan_to_num((probe.stress - points.stress) / (probe.degradation - points.degradation))
+
+    def _source_by_deformation(self, values: np.ndarray, slope: np.ndarray) -> np.ndarray:
+        """∂/∂F of (η_f / Gc) ḋ + g′ H."""
+        material, points, probe = self._material, self._material.points, self._probe()
+        viscous = material.material.eta_f * (values - self._phase_field.old_values) / material.dt
+        is_loading = material.trial_driving_force(points, material.toughness(points)) >= material.history
+
+        def source(at: Points) -> np.ndarray:
+            gc = material.toughness(at)
+            return viscous / gc + is_loading * slope * material.trial_driving_force(at, gc)
+
+        derivative, base = np.empty_like(points.F), source(points)
         for component in range(points.F.shape[1]):
             probe.F[:, component] += _PROBE
             material.respond(probe)
-            by_deformation[:, component] = material.trial_driving_force(probe, material.toughness(probe)) - driving
+            derivative[:, component] = (source(probe) - base) / _PROBE
             probe.F[:] = points.F
-        by_deformation *= (driving >= material.history)[:, None] / _PROBE
-        probe.degradation[:] *= 1.001
-        material.respond(probe)
-        by_degradation = (probe.stress - points.stress) / (probe.degradation - points.degradation)
-        return np.nan_to_num(by_degradation), np.nan_to_num(by_deformation)
+        return np.nan_to_num(derivative)

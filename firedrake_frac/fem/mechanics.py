@@ -21,8 +21,9 @@ _NEWTON = {
     "snes_stol": 0,
     "snes_divergence_tolerance": -3,
 }
+# Preconditioning from the left measures the error as a displacement, and so sees broken cells, which carry no force.
 # Any Krylov iterate is a usable direction: the line search and the residual judge it.
-_INEXACT = {"ksp_type": "gmres", "ksp_pc_side": "right", "ksp_rtol": 0.05, "snes_max_linear_solve_fail": 1000}
+_INEXACT = {"ksp_type": "gmres", "ksp_pc_side": "left", "ksp_rtol": 0.01, "snes_max_linear_solve_fail": 1000}
 _MULTIGRID = {"pc_type": "gamg", "ksp_gmres_restart": 100, "ksp_max_it": 200, "pc_gamg_reuse_interpolation": False}
 _STALE_AFTER_ITERATIONS = 8  # more than with a fresh preconditioner
 
@@ -89,6 +90,8 @@ class Mechanics:
         return residual
 
     def is_admissible(self, u: np.ndarray) -> bool:
+        """Asked of where Newton will start, so the tangent is wanted too."""
+        self.material.evaluate(u, tangent=True)
         return self._potential(u) < np.inf
 
     def solve(self, u: np.ndarray, tolerance: float) -> np.ndarray:

@@ -50,11 +50,13 @@ class MaterialPoints:
     def set_damage(self, d: np.ndarray) -> None:
         g = self.degradation(self.spaces.damage_value(d))[0][:, None]
         if self.material.split == "none":  # the stress is proportional to g, so the last evaluation still serves
-            self.points.stress[:] *= g / self.points.degradation
+            ratio = g / self.points.degradation
+            self.points.stress[:] *= ratio
+            if self._has_tangent:
+                self.points.tangent[:] *= ratio
         else:
             self._evaluated_at = None
         self.points.degradation[:] = g
-        self._has_tangent = False
 
     def evaluate(self, u: np.ndarray, tangent: bool = False) -> None:
         if self._evaluated_at is None or self.spaces.sum(int(not np.array_equal(u, self._evaluated_at))):

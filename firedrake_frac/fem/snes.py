@@ -10,7 +10,6 @@ from firedrake.petsc import PETSc
 from ..errors import InputError
 
 _INSTANCES = itertools.count()
-PETSc.Options()["options_left"] = False  # it would list our defaults too; `unused_options` finds the user's
 # PETSc's own factor is the quicker to apply, and MUMPS's, from about here, much the quicker to compute.
 _MUMPS_FROM_UNKNOWNS = 50_000
 MUMPS = {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 200}

@@ -7,6 +7,7 @@ import firedrake as fd
 import numpy as np
 from finat.quadrature import make_quadrature
 from firedrake.mesh import plex_from_cell_list
+from firedrake.petsc import PETSc
 from mpi4py import MPI
 from scipy.spatial import KDTree
 
@@ -21,7 +22,13 @@ class Operator:
     """A matrix that Firedrake assembled once, applied to this rank's share of an array."""
 
     def __init__(self, expression: Any, target: Any) -> None:
-        self.matrix = fd.assemble(fd.interpolate(expression, target)).petscmat
+        assembled = fd.assemble(fd.interpolate(expression, target)).petscmat
+        # Of the gradient's stored entries most are zeros that couple one component to another.
+        starts, columns, values = assembled.getValuesCSR()
+        kept = np.flatnonzero(values)
+        csr = (np.searchsorted(kept, starts).astype(starts.dtype), columns[kept], values[kept])
+        self.matrix = PETSc.Mat().createAIJ(assembled.getSizes(), csr=csr, comm=assembled.comm)
+        assembled.destroy()
         self._nodal, self._pointwise = self.matrix.createVecs()
 
     def __call__(self, nodal: np.ndarray) -> np.ndarray:

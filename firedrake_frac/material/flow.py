@@ -24,11 +24,11 @@ def solve(bulk: Bulk, state: Principal, dt: Lanes, g: Lanes, plane_stress: bool)
     """Iterates from the strains in `state`. Returns the change of ε₃, or NaN where there is no solution."""
     thickening = last_change = 0.0 * dt
     longest = _LONGEST_CORRECTION
-    for _ in range(_MAX_ITERATIONS):
+    for iteration in range(_MAX_ITERATIONS):
         for b in range(len(bulk.kappa)):
             _linearize(bulk, state, b, dt)
         change = _balance_thickness(bulk, state, g, dt) if plane_stress else 0.0 * dt
-        size = _correction_size(bulk, state, change)
+        size = _correction_size(bulk, state, change, iteration < _MAX_ITERATIONS // 2)
         # Newton can hop to and fro across the split's kink, so each reversal halves the stride.
         longest = where(change * last_change < 0.0, 0.5 * longest, 1.2 * longest)
         longest = where(longest > _LONGEST_CORRECTION, _LONGEST_CORRECTION, longest)
@@ -44,8 +44,8 @@ def solve(bulk: Bulk, state: Principal, dt: Lanes, g: Lanes, plane_stress: bool)
 
 @inlined
 def is_protected(bulk: Bulk, theta: Lanes) -> Mask:
-    """Whether the split exempts a volumetric strain. Round-off about zero stays on one side."""
-    return theta < (-1e-14 if bulk.split else -math.inf)
+    """Whether the split exempts a volumetric strain."""
+    return theta < (0.0 if bulk.split else -math.inf)
 
 
 @inlined
@@ -124,15 +124,16 @@ def _balance_thickness(bulk: Bulk, state: Principal, g: Lanes, dt: Lanes) -> Lan
 
 
 @inlined
-def _correction_size(bulk: Bulk, state: Principal, change: Lanes) -> Lanes:
+def _correction_size(bulk: Bulk, state: Principal, change: Lanes, heed_kink: bool) -> Lanes:
     size = abs(change)
     for b in range(len(bulk.kappa)):
         for i in range(4):
             size = where(abs(state.correction[b, i]) > size, abs(state.correction[b, i]), size)
         # However short, a step across the split's kink has not converged: the stiffness may jump by 1 / k.
+        # Only round-off about a solution on the kink itself goes on crossing.
         theta = state.strain[b, VOLUME]
         crosses = is_protected(bulk, theta) ^ is_protected(bulk, theta + state.correction[b, VOLUME])
-        size += where(crosses, 2 * _TOLERANCE, 0.0)
+        size += where(crosses, 2 * _TOLERANCE * heed_kink, 0.0)
     return size
 
 

@@ -13,8 +13,8 @@ from .lanes import LaneArray, Lanes
 @inlined
 def volumetric(kappa: float, theta: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """The energy, the Kirchhoff mean stress p = ∂ψ/∂θ, and ∂p/∂θ."""
-    J2 = exp(2.0 * theta)
-    return 0.25 * kappa * (J2 - 1.0 - 2.0 * theta), 0.5 * kappa * (J2 - 1.0), kappa * J2
+    growth = 2.0 * theta * exprel(2.0 * theta)  # J² − 1: under the split a broken point balances at θ of 1e-12
+    return 0.25 * kappa * (growth - 2.0 * theta), 0.5 * kappa * growth, kappa * exp(2.0 * theta)
 
 
 @inlined

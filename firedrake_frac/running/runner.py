@@ -1,7 +1,6 @@
 """Starts or resumes a run, and sees it to its end."""
 
 import contextlib
-import gc
 import importlib.util
 import logging
 import math
@@ -106,11 +105,10 @@ def _execute(
             where,
             folder,
         )
-        with _without_garbage_collection():
-            from ..solver.simulation import Simulation
-            from .recorder import Recorder
+        from ..solver.simulation import Simulation
+        from .recorder import Recorder
 
-            simulation = Simulation(case, comm, checkpoint.snapshot if checkpoint else None)
+        simulation = Simulation(case, comm, checkpoint.snapshot if checkpoint else None)
         recorder, first_step = Recorder(folder, case, simulation, checkpoint, started), simulation.clock.step
         limit = min(seconds, case.config.output.wall_time_limit or math.inf)
 
@@ -154,18 +152,6 @@ def _report(case: Case, folder: Path) -> None:
         from ..results.report import write_report
 
         write_report(Results(folder))
-
-
-@contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Loading Firedrake makes a million objects and no garbage, and would spend a fifth of its time looking for some."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextlib.contextmanager

@@ -9,12 +9,10 @@ from ..state import Clock, Record
 from .continuation import solve_coupled
 from .predictor import predict
 from .problem import Fields, Problem
-from .staggered import solve_accelerated, solve_plain
+from .staggered import RanAway, solve_accelerated, solve_plain
 from .stepping import Step
 
-# Below this r_ref Δt, whatever strains at all in a step is far above r_ref, and Gc no longer feels Δt.
-_SATURATED = 1e-3
-_BRIEFLY = 20  # iterations
+_BRIEFLY = 25  # iterations
 
 
 class Interrupted(Exception):
@@ -29,16 +27,19 @@ class Attempts:
         self.iterations = self._allowed = 0
 
     def solve(self, step: Step) -> Fields:
-        """Staggering is cheap and usually enough, so with rising toughness it is still tried first, briefly."""
+        """Staggering is cheap and usually enough, so with rate-dependent toughness it is still tried first, briefly."""
         problem, patience = self._problem, self._problem.settings.max_iterations
-        may_oscillate = self._feels_rate(step, rising=True)
+        may_oscillate = bool(self._laws)
         try:
-            guess, tolerance = self._begin(step, not self._is_plain, min(patience, _BRIEFLY) if may_oscillate else patience)
+            guess, tolerance = self._begin(
+                step, not self._is_plain, min(patience, _BRIEFLY) if may_oscillate else patience
+            )
             if self._is_plain:
                 return solve_plain(problem, guess, tolerance, self._tick)
             return solve_accelerated(problem, guess, tolerance, self._tick, step if self.is_paced(step) else None)
-        except SolveFailed:
-            if not may_oscillate:
+        except SolveFailed as failure:
+            # Under a falling Gc, damage that runs away is no oscillation.
+            if not may_oscillate or (isinstance(failure, RanAway) and not any(law.rises for law in self._laws)):
                 raise
         return solve_coupled(problem, *self._begin(step, True, patience), self._tick)
 
@@ -51,8 +52,9 @@ class Attempts:
         return guess, self.tolerance(guess.u)
 
     def is_paced(self, step: Step) -> bool:
-        """Not while a falling Gc feels Δt: a shortened step would feign a high rate, and start the crack early."""
-        return not self._is_plain and not self._feels_rate(step, rising=False)
+        """Not with a falling Gc: a shortened step would feign a high rate, and start the crack early."""
+        is_at_limit = step.load_share < 0.05  # where starting early would no longer show
+        return not self._is_plain and (is_at_limit or all(law.rises for law in self._laws))
 
     def tolerance(self, u: np.ndarray) -> float:
         """For the norm of the nodal forces. A rate is a difference of displacements, and needs more digits."""
@@ -63,10 +65,6 @@ class Attempts:
         force = abs(self._clock.peak_force) or abs(problem.mechanics.force(u))
         share = problem.settings.force_tolerance / (10 if self._laws else 1)
         return share * max(force / problem.specimen.force_factor, noise)
-
-    def _feels_rate(self, step: Step, rising: bool) -> bool:
-        laws = (law for law in self._laws if law.gc_fast and (law.gc_fast > law.gc) == rising)
-        return any(law.r_ref * step.dt > _SATURATED or (rising and step.is_retry) for law in laws)
 
     def _tick(self) -> None:
         if reason := max(self._problem.spaces.comm.allgather(self._stop_reason())):

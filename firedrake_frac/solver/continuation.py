@@ -1,6 +1,6 @@
-"""Solves a step in which toughness rises with rate.
+"""Solves a step in which rate-dependent toughness defeats staggering.
 
-More damage makes the tip stretch faster, which raises Gc and takes the damage back. The gain of this loop goes as
+More damage makes the tip stretch faster, which raises a rising Gc and takes the damage back. The gain of this loop goes as
 Gc′(r) / Δt, so staggering oscillates. Newton's method on u and d together sees the loop, but stalls at the kinks of
 the history field. So the staggered update ρ(d) is followed as a flow, ḋ = ρ, by implicit steps whose length is set
 by how well their linearization held. Near the solution they become Newton steps.
@@ -28,7 +28,8 @@ def solve_coupled(problem: Problem, guess: Fields, tolerance: float, tick: Tick)
             return Fields(u, d)
         du, dd = problem.coupled.newton_step(u, d, damping)
         share = min(1, _LONGEST_CORRECTION / max(spaces.max(abs(dd)), 1e-300))
-        for backtracks in range(_BACKTRACKS):
+        longest = share
+        for _ in range(_BACKTRACKS):
             trial = problem.phase_field.project(d + share * dd)
             problem.material.set_damage(trial)
             error = np.inf
@@ -41,7 +42,7 @@ def solve_coupled(problem: Problem, guess: Fields, tolerance: float, tick: Tick)
         if error == np.inf:
             raise SolveFailed("every coupled correction inverts a cell")
         against_flow = spaces.sum(dd @ update) < 0
-        damping = 3 * damping + 0.02 if backtracks or against_flow else damping if error > 0.5 else 0.3 * damping
+        damping = 3 * damping + 0.02 if share < longest or against_flow else damping if error > 0.5 else 0.3 * damping
         d, (u, update, imbalance) = trial, found
         check_stride(problem, Fields(u, d))
 

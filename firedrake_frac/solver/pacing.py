@@ -29,7 +29,7 @@ class Pacer:
         if increment <= (step.damage / 2 if is_first and not is_slow else 0):
             return u, 0.0
         if self._rates is None:
-            self._rates = self._measure_rates(u) if step.load_moves else (0.0, 0.0)
+            self._rates = self._measure_rates(u) if step.load_share > 1e-3 else (0.0, 0.0)
         velocity, driving_rate = self._rates
         # After the first iteration any size near the aim will do: insisting on it would slow the convergence.
         wanted = step.damage / increment
@@ -56,7 +56,9 @@ class Pacer:
         problem.set_time_step(dt, step.load(dt))
         driven = problem.spaces.sum(along.by_driving_force @ (phase_field.driving_force - before))
         moved = problem.place_grip(u + velocity * (dt - old))
-        return moved if problem.mechanics.is_admissible(moved) else problem.place_grip(u), abs(driven) / along.stiffness * increment
+        return moved if problem.mechanics.is_admissible(moved) else problem.place_grip(u), abs(
+            driven
+        ) / along.stiffness * increment
 
     def _driving_force_after(self, driving_rate: np.ndarray | float) -> Callable[[float], np.ndarray]:
         """H as a function of Δt: the load moves on, and the same deformation is spread over another time."""
@@ -67,7 +69,10 @@ class Pacer:
 
         def driving_force(dt: float) -> np.ndarray:
             loaded = trial + driving_rate * (dt - old)
-            return np.maximum(material.history, loaded if deformation is None else loaded * gc / material.toughness_at(deformation / dt))
+            return np.maximum(
+                material.history,
+                loaded if deformation is None else loaded * gc / material.toughness_at(deformation / dt),
+            )
 
         return driving_force
 

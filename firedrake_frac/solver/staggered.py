@@ -10,11 +10,16 @@ from .stepping import Step
 
 # Called once an iteration. It counts them, and raises when they are used up or the run is to stop.
 Tick = Callable[[], None]
+_MIXED_ITERATIONS = 20
+
+
+class RanAway(SolveFailed):
+    """The step is too long for how fast the damage grows."""
 
 
 def check_stride(problem: Problem, fields: Fields) -> None:
     if problem.damage_step(fields.d) > 1.5 * problem.settings.damage_step:
-        raise SolveFailed("the damage grows faster than the step resolves")
+        raise RanAway("the damage grows faster than the step resolves")
 
 
 def solve_plain(problem: Problem, guess: Fields, tolerance: float, tick: Tick) -> Fields:
@@ -53,4 +58,5 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
             solution = Fields(problem.mechanics.solve(u, tolerance), updated)
             check_stride(problem, solution)
             return solution
-        d = problem.phase_field.project(mixer.mix(d, updated))
+        # Mixing can circle a saddle point for ever. Plain staggering leaves it.
+        d = problem.phase_field.project(mixer.mix(d, updated)) if iteration < _MIXED_ITERATIONS else updated

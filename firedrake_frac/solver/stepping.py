@@ -23,7 +23,7 @@ class Step:
     dt: float
     longest: float
     damage: float
-    load_moves: bool  # whether even `longest` is long enough for the load to matter
+    load_share: float  # `longest`, over what the load alone would allow
     is_retry: bool
     program: LoadProgram
 
@@ -57,7 +57,7 @@ class StepControl:
         longest = dt if self.failures or to_corner < 4 * dt else min(longest, 2 * dt)
         damage = clock.damage_step or self._settings.damage_step
         return Step(
-            clock.time, dt, longest, damage, longest > 1e-3 * min(allowed, to_corner), self.failures > 0, self._program
+            clock.time, dt, longest, damage, longest / min(allowed, to_corner), self.failures > 0, self._program
         )
 
     def _displacement_step(self, last: Record) -> float:

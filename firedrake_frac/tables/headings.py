@@ -27,10 +27,58 @@ _WORDS = {
 _QUANTITY_OF = {word: quantity for quantity, words in _WORDS.items() for word in words.split()}
 _TRUE = {"true", "cauchy", "log", "logarithmic", "hencky", "wahre"}
 _FILLERS = set(
-    ["nominal", "nom", "engineering", "eng", "engg", "technical", "tensile", "axial", "ratio", "test", "total", "elapsed", "applied", "measured", "standard", "crosshead", "grip", "first", "1st", "piola", "kirchhoff", "in"]
+    [
+        "nominal",
+        "nom",
+        "engineering",
+        "eng",
+        "engg",
+        "technical",
+        "tensile",
+        "axial",
+        "ratio",
+        "test",
+        "total",
+        "elapsed",
+        "applied",
+        "measured",
+        "standard",
+        "crosshead",
+        "grip",
+        "first",
+        "1st",
+        "piola",
+        "kirchhoff",
+        "in",
+    ]
 )
 # Machines and people are careless with letter case, and mPa is never meant.
-_UNITS = {unit.lower(): unit for unit in ["Pa", "kPa", "MPa", "GPa", "psi", "ksi", "bar", "N", "kN", "lbf", "kgf", "m", "cm", "mm", "um", "μm", "s", "ms", "min", "h", "%"]}
+_UNITS = {
+    unit.lower(): unit
+    for unit in [
+        "Pa",
+        "kPa",
+        "MPa",
+        "GPa",
+        "psi",
+        "ksi",
+        "bar",
+        "N",
+        "kN",
+        "lbf",
+        "kgf",
+        "m",
+        "cm",
+        "mm",
+        "um",
+        "μm",
+        "s",
+        "ms",
+        "min",
+        "h",
+        "%",
+    ]
+}
 _UNITS |= {"n/mm2": "MPa", "n/mm^2": "MPa", "n/m2": "Pa", "n/m^2": "Pa", "kn/m2": "kPa", "pct": "%", "percent": "%"}
 _UNITS |= dict.fromkeys(["sec", "secs", "second", "seconds"], "s") | {"minutes": "min", "hours": "h", "inch": "inch"}
 _UNITS |= dict.fromkeys(["-", "–", "—", "1", "mm/mm", "m/m", "in/in", "none", "dimensionless", "unitless"], "1")
@@ -54,7 +102,9 @@ def parse_heading(text: str) -> Heading:
             is_true = True
         elif lowered in _QUANTITY_OF:
             quantities.append(_QUANTITY_OF[lowered])
-        elif word == "mN" or (token != word and lowered == "in") or (lowered.replace(" ", "") in _UNITS and token != "1"):
+        elif (
+            word == "mN" or (token != word and lowered == "in") or (lowered.replace(" ", "") in _UNITS and token != "1")
+        ):
             units.append(known_unit(word))
         elif token != word and word and lowered not in _FILLERS:
             units.append(word)

@@ -1,0 +1,200 @@
+"""Times whole processes one after another, with warm caches, and prints each comparison as a ratio.
+
+scripts/python scripts/benchmark.py [--peer ENVIRONMENT] [--only dent sent ...]
+
+It wants an idle machine with two cores. docs/performance.md says how to install the peer.
+"""
+
+import argparse
+import dataclasses
+import functools
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from scipy.spatial import KDTree
+
+from firedrake_frac import read_results
+
+BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
+SQUARE = (
+    *("geometry=mesh", f"geometry.file={BENCHMARKS}/notched_square.msh", "geometry.grip=top"),
+    *("geometry.supports={bottom:[x,y],top:[]}", "geometry.thickness=1", "geometry.kinematics=plane_strain"),
+    *("material=steel", "solver.degree=1", "loading.rate=1e-3"),
+)
+ASYMMETRIC = ("geometry=dent_asymmetric", "loading.rate=200mm/min", "geometry.crack_mesh_size=0.275")
+SHEAR = (
+    *("geometry=notched_square", "material=steel", "material.split=volumetric_deviatoric", "solver.degree=1"),
+    *("loading.direction=x", "loading.rate=1e-3", "loading.max_displacement=0.0134"),
+)
+CONVERGED = (
+    "solver=reference",
+    "solver.damage_tolerance=1e-4",
+    "solver.max_iterations=1000",
+    "solver.step_scale=0.5",
+    "solver.stop_below_peak=0.995",
+)
+
+
+@dataclasses.dataclass
+class Timed:
+    seconds: float
+    megabytes: float
+    output: str
+    folder: Path
+
+    @functools.cached_property
+    def summary(self):
+        return (
+            read_results(self.folder).summary
+            if (self.folder / "summary.json").exists()
+            else json.loads(self.output.splitlines()[-1])
+        )
+
+
+def measure(words, cores=1, **environment):
+    folder, allowed = Path(tempfile.mkdtemp(dir=arguments.keep)), sorted(os.sched_getaffinity(0))[:cores]
+    started = time.perf_counter()
+    with subprocess.Popen(
+        words,
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
+    ) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed, in {folder}: {words}")
+    return Timed(time.perf_counter() - started, usage.ru_maxrss / 1024, output, folder)
+
+
+@functools.cache
+def run(*overrides, ranks=1):
+    return measure(
+        ["mpiexec", "-n", str(ranks)] * (ranks > 1)
+        + [sys.executable, "-m", "firedrake_frac", *overrides, "hydra.run.dir=."],
+        ranks,
+    )
+
+
+def warmed(*overrides, ranks=1):
+    run(*overrides, "solver.stop_below_peak=null", "loading.max_displacement=1e-6", "solver.step_scale=30", ranks=ranks)
+    return run(*overrides, ranks=ranks)
+
+
+def row(case, against, ours, theirs, remark):
+    print(
+        f"| {case} | {against} | {ours.seconds:.1f} s | {theirs.seconds:.1f} s | **{theirs.seconds / ours.seconds:.1f}** | {remark} |",
+        flush=True,
+    )
+
+
+def differences(ours, theirs, names=("peak_force", "displacement_at_peak", "final_displacement")):
+    return ", ".join(f"{name.replace('_', ' ')} {ours.summary[name] / theirs.summary[name] - 1:+.2%}" for name in names)
+
+
+def iterations(ours, theirs):
+    return f"{ours.summary['staggered_iterations']} against {theirs.summary['staggered_iterations']} iterations"
+
+
+def against_reference(name, *overrides):
+    ours, theirs = warmed(*overrides), run(*overrides, "solver=reference")
+    row(name, "`solver=reference`", ours, theirs, f"{differences(ours, theirs)}; {iterations(ours, theirs)}")
+
+
+def against_peer():
+    ours = warmed(*SQUARE)
+    accuracy = f"peak {ours.summary['peak_force']:.1f} N, {differences(ours, run(*SQUARE, *CONVERGED), ['peak_force'])} from converged"
+    if not arguments.peer:
+        print(f"| Notched square | PhaseFieldX, not given | {ours.seconds:.1f} s | | | {accuracy} |")
+        return
+    library = arguments.peer.absolute() / "lib"
+    settings = {"LD_LIBRARY_PATH": str(library), "MPI4PY_LIBMPI": str(library / "libmpi.so.12"), "PYTHONPATH": ""}
+    words = [arguments.peer.absolute() / "bin/python", BENCHMARKS / "peer.py"]
+    measure([*words, "2"], **settings)  # two steps compile its forms
+    theirs = measure(words, **settings)
+    remark = f"{accuracy}; the peer's {theirs.summary['peak_force']:.1f} N; {iterations(ours, theirs)}"
+    row("Notched square", "PhaseFieldX 0.4.1", ours, theirs, remark)
+
+
+def kernel():
+    ours, scalar = (
+        float(measure([sys.executable, BENCHMARKS / "kernel.py"], **width).output)
+        for width in ({}, {"FRAC_SIMD_WIDTH": "1"})
+    )
+    print(
+        f"| Kernel, a point | the same source, scalar | {ours * 1e9:.0f} ns | {scalar * 1e9:.0f} ns | **{scalar / ours:.1f}** | |",
+        flush=True,
+    )
+
+
+def two_ranks():
+    large = (*ASYMMETRIC, "solver.stop_below_peak=0.95")
+    ours, theirs = warmed(*large, ranks=2), warmed(*large)
+    row(
+        f"{ours.summary['unknowns']:,} unknowns, two ranks",
+        "one rank",
+        ours,
+        theirs,
+        f"{differences(ours, theirs, ['peak_force'])}; {iterations(ours, theirs)}",
+    )
+
+
+def ten_times_the_cells():
+    """Start-up is a run of one step on a mesh of a few dozen cells."""
+    idle = warmed(
+        "loading.max_displacement=1e-6", "solver.step_scale=30", "geometry.far_mesh_size=12", "material.length_scale=6"
+    )
+    small, large = warmed(), run("geometry.crack_mesh_size=0.1", "geometry.far_mesh_size=0.45")
+    memory = [timed.megabytes - idle.megabytes for timed in (small, large)]
+    pace = [
+        (timed.summary["wall_time"] - idle.summary["wall_time"]) / timed.summary["staggered_iterations"]
+        for timed in (small, large)
+    ]
+    case = f"{large.summary['cells']} cells against {small.summary['cells']}"
+    print(
+        f"| {case} | time for an iteration | {pace[1] * 1e3:.0f} ms | {pace[0] * 1e3:.1f} ms | **{pace[1] / pace[0]:.1f}** | |"
+    )
+    print(
+        f"| {case} | memory above start-up | {memory[1]:.0f} MB | {memory[0]:.0f} MB | **{memory[1] / memory[0]:.1f}** | start-up {idle.megabytes:.0f} MB |",
+        flush=True,
+    )
+
+
+def adaptivity(name, overrides, fixed, length_scale):
+    ours, theirs = warmed(*overrides, "solver.adapt=true"), run(*overrides, *fixed)
+    frames = [read_results(timed.folder).final_frame for timed in (ours, theirs)]
+    cracks = [frame.nodes[frame.damage > 0.9] for frame in frames]
+    gap = max(KDTree(one).query(other)[0].max() for one, other in (cracks, cracks[::-1]))
+    remark = f"{differences(ours, theirs, ['peak_force'])}; cracks at most {gap / length_scale:.1f} ℓ apart; {ours.summary['cells']} against {theirs.summary['cells']} cells"
+    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, remark)
+
+
+ROWS = {
+    "dent": lambda: against_reference("DENT"),
+    "sent": lambda: against_reference("SENT", "geometry=sent"),
+    "peer": against_peer,
+    "kernel": kernel,
+    "ranks": two_ranks,
+    "cells": ten_times_the_cells,
+    "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275),
+    "shear": lambda: adaptivity("Square in shear", SHEAR, ("geometry.refined_box=[0.45,0,1,1]",), 0.0075),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", type=Path, help="the virtual environment that has PhaseFieldX")
+    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--keep", type=Path, default=Path("outputs/benchmark"), help="where the runs go")
+    arguments = parser.parse_args()
+    arguments.keep = arguments.keep.absolute()
+    arguments.keep.mkdir(parents=True, exist_ok=True)
+    print("| Case | Against | Ours | Theirs | Ratio | Remarks |\n|---|---|---|---|---|---|")
+    for name in arguments.only:
+        ROWS[name]()

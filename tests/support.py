@@ -1,0 +1,123 @@
+"""What the tests share."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import gmsh
+import numpy as np
+
+import firedrake_frac as frac
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+# A specimen that tears in about a second.
+SMALL = [
+    "material.length_scale=1",
+    "geometry.width=16",
+    "geometry.height=24",
+    "geometry.notch_length=4",
+    "geometry.far_mesh_size=4",
+]
+QUIET = ["output.report=false", "output.frames=0"]
+# MPI changes the environment of a process that starts it, in ways that confuse an mpiexec below it.
+ENVIRONMENT = os.environ | {
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+
+
+def command(*words, ranks=1):
+    return ["mpiexec", "-n", str(ranks)] * (ranks > 1) + [sys.executable, "-m", "firedrake_frac", *map(str, words)]
+
+
+def cli(*words, ranks=1, expect=0, env=None, cwd=None):
+    result = subprocess.run(
+        command(*words, ranks=ranks),
+        capture_output=True,
+        text=True,
+        env=ENVIRONMENT | (env or {}),
+        cwd=cwd,
+        timeout=400,
+    )
+    assert result.returncode == expect, result.stdout[-1500:] + result.stderr[-3000:]
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def start(*words, ranks=1):
+    return subprocess.Popen(
+        command(*words, ranks=ranks), stdout=subprocess.DEVNULL, env=ENVIRONMENT, start_new_session=True
+    )
+
+
+def wait_until(condition, seconds=200):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.005)
+
+
+def rows_in(folder):
+    path = folder / "history.csv"
+    return path.read_text().count("\n") - 1 if path.exists() else 0
+
+
+def simulate(*overrides):
+    """The columns of the history."""
+    records = list(frac.steps(frac.load_config(*overrides)))
+    return {name: np.array([getattr(record, name) for record in records]) for name in vars(records[0])}
+
+
+def peak(history):
+    row = history["force"].argmax()
+    return history["force"][row], history["displacement"][row]
+
+
+def write_block(path, size=(1, 1), cell=0.5, split_at=None, named=True, z=0, options=None):
+    """A rectangle or box with a group on each side. `split_at` divides it into `lower` and `upper` at that y."""
+    dim = len(size)
+    gmsh.initialize(interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        occ = gmsh.model.occ
+        spans = [(0, split_at), (split_at, size[1] - split_at)] if split_at else [(0, size[1])]
+        parts = [
+            occ.addRectangle(0, y, z, size[0], height) if dim == 2 else occ.addBox(0, y, 0, size[0], height, size[2])
+            for y, height in spans
+        ]
+        if split_at:
+            occ.fragment([(dim, parts[0])], [(dim, parts[1])])
+        occ.synchronize()
+        sides = [("left", 0, 0), ("right", 0, size[0]), ("bottom", 1, 0), ("top", 1, size[1])]
+        sides += [("back", 2, 0), ("front", 2, size[-1])] * (dim == 3) + [("middle", 1, split_at)] * bool(split_at)
+        for number, (name, axis, position) in enumerate(sides, start=1):
+            faces = [
+                tag
+                for _, tag in gmsh.model.getEntities(dim - 1)
+                if np.allclose(gmsh.model.getBoundingBox(dim - 1, tag)[axis::3], position, atol=1e-6)
+            ]
+            gmsh.model.addPhysicalGroup(dim - 1, faces, number, name if named else "")
+        gmsh.model.addPhysicalGroup(dim, parts, 10, "body")
+        for part, name in zip(parts, ("lower", "upper"), strict=False):
+            gmsh.model.addPhysicalGroup(dim, [part], name=name)
+        for name, value in ({"Mesh.MeshSizeMin": cell, "Mesh.MeshSizeMax": cell} | (options or {})).items():
+            gmsh.option.setNumber(name, value)
+        gmsh.model.mesh.generate(dim)
+        gmsh.write(str(path))
+    finally:
+        gmsh.finalize()
+    return path
+
+
+def on_mesh(path, supports="{bottom:[y],left:[x]}", grip="top"):
+    """By default the block is free to contract, and so in uniaxial tension."""
+    return [
+        "geometry=mesh",
+        f"geometry.file={path}",
+        f"geometry.grip={grip}",
+        f"geometry.supports={supports}",
+        "geometry.thickness=1",
+    ]

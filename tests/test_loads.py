@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from support import SMALL, simulate
+
+
+def test_steps_land_on_the_corners_of_cycles():
+    history = simulate(
+        *SMALL,
+        "loading=cyclic",
+        "loading.rate=2",
+        "loading.max_displacement=3",
+        "loading.min_displacement=1",
+        "loading.cycles=2",
+    )
+    corners = np.isin(history["time"], [1.5, 2.5, 3.5, 4.5])
+    assert history["displacement"][corners].tolist() == [3, 1, 3, 1]
+    assert history["force"][corners][2] < history["force"][corners][0]
+
+
+@pytest.mark.parametrize(
+    ("heading", "column", "scale"), [("Displacement [cm]", "displacement", 10), ("Load [kN]", "force", 1000)]
+)
+def test_a_table_is_followed(tmp_path, heading, column, scale):
+    rows = [(0.01, 0.01), (0.02, 0.02), (0.05, 0.02), (0.06, -0.003)]
+    (tmp_path / "load.csv").write_text(
+        f"Time [min];{heading}\n" + "".join(f"{t};{value}\n" for t, value in rows).replace(".", ",")
+    )
+    history = simulate(*SMALL, "loading=table", f"loading.file={tmp_path}/load.csv")
+    times, values = np.array([(0, 0), *rows]).T * [[60], [scale]]
+    assert history[column] == pytest.approx(np.interp(history["time"], times, values))
+    assert all(np.isclose(history["time"], corner, rtol=1e-14).any() for corner in times[2:])
+    assert history["displacement"][-1] < 0 or history["force"][-1] < 0
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("time,force\n0,0\n2,1\n1,2\n", "line 4: time must"),
+        ("time,force\n0,5\n2,1\n", "line 2: the force must start at 0"),
+        ("time,force,displacement\n0,0,0\n1,1,1\n", "choose one with loading.control"),
+        ("0,0\n1,1\n", "no headings"),
+    ],
+)
+def test_bad_tables(tmp_path, refusal, text, expected):
+    (tmp_path / "load.csv").write_text(text)
+    assert expected in refusal("loading=table", "loading.file=load.csv")

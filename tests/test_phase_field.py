@@ -1,0 +1,127 @@
+"""The crack models against their closed forms."""
+
+import numpy as np
+import pytest
+from support import SMALL, on_mesh, peak, simulate, write_block
+
+import firedrake_frac as frac
+from firedrake_frac.case import Case
+from firedrake_frac.solver.simulation import Simulation
+
+# A stiff bar, shorter than its length scale so that it stays homogeneous. It breaks at a strain near 1e-3.
+E, GC, LENGTH_SCALE = 210_000, 2.7, 2.0
+BAR = ["material=steel", f"material.length_scale={LENGTH_SCALE}", "loading.rate=1e-4", "loading.max_displacement=0.004"]
+
+
+def profile_error(tmp_path, model, degree, cell, exact):
+    mesh = write_block(tmp_path / f"{cell}.msh", (1, 16), cell, split_at=1)
+    overrides = [
+        *on_mesh(mesh),
+        "geometry.initial_crack=lower",
+        "material.length_scale=0.5",
+        f"material.crack_model={model}",
+    ]
+    problem = Simulation(Case.of(frac.load_config(*overrides, f"solver.degree={degree}"))).problem
+    spaces, vertices = problem.spaces, problem.specimen.mesh.vertices[problem.specimen.mesh.cells]
+    distance = np.maximum((spaces.rule @ vertices)[..., 1].ravel()[spaces.point_ids] - 1, 0)
+    error = np.sqrt(spaces.integral((spaces.damage_value(problem.accepted.d) - exact(distance)) ** 2))
+    return error, spaces.integral(problem.phase_field.crack_density(problem.accepted.d) * (distance > 0))
+
+
+@pytest.mark.parametrize("degree", [1, 2])
+def test_at2_profile_converges_at_the_order_of_the_elements(tmp_path, degree):
+    cells = [0.25, 0.125, 0.0625]
+    errors, areas = zip(
+        *(profile_error(tmp_path, "at2", degree, cell, lambda x: np.exp(-x / (2 * 0.5))) for cell in cells), strict=True
+    )
+    assert np.polyfit(np.log(cells), np.log(errors), 1)[0] == pytest.approx(degree + 1, abs=0.25)
+    assert areas[-1] == pytest.approx(0.5, rel=1e-3)  # one side of a crack
+
+
+def test_at1_profile(tmp_path):
+    error, area = profile_error(tmp_path, "at1", 2, 0.125, lambda x: np.maximum(1 - x / (4 * 0.5), 0) ** 2)
+    assert error < 1e-3
+    assert area == pytest.approx(0.5, rel=1e-3)
+
+
+@pytest.fixture
+def bar(tmp_path):
+    return [*on_mesh(write_block(tmp_path / "bar.msh")), *BAR]
+
+
+def test_at2_bar_reaches_its_strength(bar):
+    force, displacement = peak(simulate(*bar))
+    assert force == pytest.approx(9 / 16 * np.sqrt(E * GC / (6 * LENGTH_SCALE)), rel=3e-3)
+    assert displacement == pytest.approx(np.sqrt(GC / (6 * LENGTH_SCALE * E)), rel=0.02)
+
+
+@pytest.mark.parametrize("irreversibility", ["history", "bound"])
+def test_at1_bar_is_undamaged_up_to_its_strength(bar, irreversibility):
+    history = simulate(*bar, "material.crack_model=at1", f"solver.irreversibility={irreversibility}")
+    threshold = np.sqrt(3 * GC / (16 * LENGTH_SCALE * E))
+    assert not history["max_damage"][history["displacement"] < threshold].any()
+    assert history["max_damage"][history["displacement"] > 1.01 * threshold].all()
+    assert peak(history)[0] == pytest.approx(E * threshold, rel=0.01)
+
+
+def test_cubic_bar_reaches_its_strength(bar):
+    d = np.linspace(0, 0.6, 10_000)
+    g = np.polynomial.Polynomial([0, 0, 3 - 0.1, 0.1 - 2])
+    stress = g(1 - d) * np.sqrt(E * GC * d / (LENGTH_SCALE * g.deriv()(1 - d)))
+    assert peak(simulate(*bar, "material.degradation=cubic"))[0] == pytest.approx(stress.max(), rel=0.01)
+
+
+def test_a_weaker_region_sets_the_strength_and_takes_the_crack(tmp_path):
+    mesh = write_block(tmp_path / "bar.msh", (4, 120), 2, split_at=60)
+    overrides = [
+        *on_mesh(mesh),
+        *BAR,
+        "loading.max_displacement=1",
+        "material.crack_model=at1",
+        "material.regions={upper:{toughness:{gc:0.675}}}",
+    ]
+    results = frac.run(frac.load_config(*overrides, "output.report=false"), tmp_path / "run")
+    assert results.status == "ruptured"
+    assert results.summary["peak_force"] / 4 == pytest.approx(np.sqrt(3 * E * 0.675 / (16 * LENGTH_SCALE)), rel=0.01)
+    assert results.final_frame.nodes[results.final_frame.damage > 0.9, 1].min() > 60
+
+
+@pytest.mark.parametrize(("split", "is_damaged"), [("none", True), ("volumetric_deviatoric", False)])
+def test_hydrostatic_compression_damages_only_without_the_split(tmp_path, split, is_damaged):
+    mesh = write_block(tmp_path / "cube.msh", (1, 1, 1), 1)
+    config = frac.load_config(
+        *on_mesh(mesh, "{bottom:[x,y,z]}"), "geometry.kinematics=3d", "material=epdm_b", f"material.split={split}"
+    )
+    problem = Simulation(Case.of(config)).problem
+    problem.begin_step(1.0, 0.0)
+    problem.material.evaluate(-0.1 * problem.specimen.mesh.nodes(2)[problem.spaces.node_ids].ravel())
+    problem.phase_field.drive_by_material()
+    damage = np.abs(problem.phase_field.solve(problem.accepted.d)).max()
+    assert damage > 0.1 if is_damaged else damage < 1e-12
+
+
+def test_a_closed_crack_carries_compression_with_the_split(tmp_path):
+    mesh = write_block(tmp_path / "block.msh", (1, 2), 0.25, split_at=1)
+    pushed = [
+        *on_mesh(mesh, "{bottom:[y],left:[x],right:[x]}"),
+        "geometry.kinematics=plane_strain",
+        "material=steel",
+        "material.length_scale=0.1",
+    ]
+    pushed += ["geometry.initial_crack=body", "loading.max_displacement=-2e-4", "material.split=volumetric_deviatoric"]
+    problem = Simulation(Case.of(frac.load_config(*pushed))).problem
+    problem.begin_step(1.0, -2e-4)
+    problem.material.set_damage(problem.accepted.d)
+    u = problem.mechanics.solve(problem.place_grip(problem.accepted.u), 1e-8)
+    assert problem.mechanics.force(u) == pytest.approx(-1e-4 * E / (3 * (1 - 2 * 0.3)), rel=1e-3)
+
+
+@pytest.mark.parametrize(("irreversibility", "heals"), [("bound", False), ("dirichlet", True)])
+def test_damage_through_cycles(irreversibility, heals):
+    cycles = ["loading=cyclic", "loading.max_displacement=6", "loading.min_displacement=0", "loading.cycles=2"]
+    simulation = Simulation(Case.of(frac.load_config(*SMALL, *cycles, f"solver.irreversibility={irreversibility}")))
+    problem = simulation.problem
+    damage = np.array([problem.spaces.damage_value(problem.accepted.d) for _ in simulation.steps()])
+    assert simulation.status == "completed"
+    assert damage.max() > 0.1
+    assert (np.diff(damage, axis=0).min() < -1e-14) == heals

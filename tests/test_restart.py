@@ -1,0 +1,217 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+from support import DATA, ENVIRONMENT, QUIET, SMALL, cli, rows_in, start, wait_until
+
+import firedrake_frac as frac
+from firedrake_frac.results.checkpoint import latest_checkpoint, load_checkpoint
+
+SLOW = [*SMALL, "solver.max_displacement_step=0.03"]  # enough steps for a signal to arrive among them
+# Restores a checkpoint, compares what it has at each point with the kernel's own result there, and writes it again.
+ROUND_TRIP = """
+import dataclasses, sys
+from pathlib import Path
+source, target = map(Path, sys.argv[1:])
+from firedrake_frac.results.checkpoint import save_checkpoint
+from firedrake_frac.running.restart import plan_restart
+from firedrake_frac.solver.simulation import Simulation
+case, checkpoint = plan_restart(source, [])
+simulation = Simulation(case, snapshot=checkpoint.snapshot)
+problem = simulation.problem
+problem.begin_step(0.0, simulation.record.displacement)
+problem.material.set_damage(problem.accepted.d)
+assert abs(problem.mechanics.force(problem.accepted.u) / simulation.record.force - 1) < 1e-9
+stored = problem.specimen.volume_factor * problem.spaces.integral(problem.material.stored_energy())
+assert abs(stored / simulation.record.stored_energy - 1) < 1e-9
+assert abs(problem.material.points.thickness_strain - problem.material.old_thickness_strain).max() < 1e-9
+snapshot = simulation.snapshot()
+if simulation.comm.rank == 0:
+    save_checkpoint(target, dataclasses.replace(checkpoint, snapshot=snapshot))
+"""
+
+
+def run(folder, *overrides):
+    return frac.run(frac.load_config(*SMALL, "output.report=false", *overrides), folder)
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("whole"))
+
+
+@pytest.fixture(scope="module")
+def stopped_template(tmp_path_factory):
+    return run(tmp_path_factory.mktemp("stopped"), "solver.max_steps=12", "output.checkpoint_interval=1e-9").folder
+
+
+@pytest.fixture
+def stopped(stopped_template, tmp_path):
+    return shutil.copytree(stopped_template, tmp_path / "stopped")
+
+
+def assert_finished_like(folder, whole, tolerance=1e-3):
+    results = frac.read_results(folder)
+    history = results.history
+    assert results.status == "ruptured"
+    assert results.summary["peak_force"] == pytest.approx(whole.summary["peak_force"], rel=tolerance)
+    assert results.summary["final_displacement"] == pytest.approx(
+        whole.summary["final_displacement"], rel=5 * tolerance
+    )
+    assert len(history["time"]) == results.summary["steps"] + 1
+    assert np.cumsum(history["time_step"]) == pytest.approx(history["time"], rel=1e-12)
+    assert len({path.name.split("_")[1] for path in folder.glob("fields/*")}) == len(results.frame_steps)
+
+
+@pytest.mark.parametrize(
+    "stop", ["solver.max_steps=20", "solver.stop_below_peak=0.7"], ids=["before the peak", "crack running"]
+)
+def test_a_stopped_run_resumes_on_two_ranks(whole, tmp_path, stop):
+    before = run(tmp_path, stop).history
+    cli("resume", tmp_path, "solver.max_steps=1000", "solver.stop_below_peak=null", ranks=2)
+    assert_finished_like(tmp_path, whole)
+    after = frac.read_results(tmp_path).history
+    assert len(after["force"]) > len(before["force"])
+    assert (after["force"][: len(before["force"])] == before["force"]).all()
+
+
+@pytest.mark.parametrize("kinematics", ["plane_stress", "3d"])
+def test_state_survives_from_one_rank_to_two_and_back(tmp_path, kinematics):
+    run(
+        tmp_path / "0",
+        "material=epdm_b",
+        f"geometry.kinematics={kinematics}",
+        "solver.stop_below_peak=0.7",
+        "geometry.crack_mesh_size=1.5",
+    )
+    for index, ranks in ((1, 2), (2, 1)):
+        shutil.copytree(tmp_path / "0", tmp_path / str(index))
+        words = [
+            "mpiexec",
+            "-n",
+            str(ranks),
+            sys.executable,
+            "-c",
+            ROUND_TRIP,
+            tmp_path / str(index - 1),
+            tmp_path / str(index),
+        ]
+        subprocess.run(words, check=True, env=ENVIRONMENT, timeout=200)
+    first, last = (latest_checkpoint(tmp_path / name).snapshot for name in "02")
+    for name, values in (first.nodal | first.quadrature).items():
+        assert (last.nodal | last.quadrature)[name] == pytest.approx(values, rel=1e-14, abs=1e-14)
+    assert frac.resume(tmp_path / "2", "solver.stop_below_peak=null").status == "ruptured"
+
+
+@pytest.mark.parametrize(("stop", "ranks"), [(signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGUSR1, 2)])
+def test_signals_leave_a_checkpoint_of_the_last_step(tmp_path, refusal, stop, ranks):
+    process = start(*SLOW, "solver.max_displacement_step=0.003", f"hydra.run.dir={tmp_path}/run", ranks=ranks)
+    wait_until(lambda: rows_in(tmp_path / "run") > 5)
+    assert "in use by a live run" in refusal("resume", "run")
+    process.send_signal(stop)
+    assert process.wait(60) == 75
+    results = frac.read_results(tmp_path / "run")
+    assert (results.status, results.summary["reason"]) == ("interrupted", f"received {stop.name}")
+    assert latest_checkpoint(results.folder).snapshot.clock.step == rows_in(results.folder) - 1
+
+
+def test_wall_time_limit(whole, tmp_path):
+    assert run(tmp_path, "output.wall_time_limit=1ms").summary["reason"] == "the wall-time limit is near"
+    frac.resume(tmp_path, "output.wall_time_limit=null")
+    assert_finished_like(tmp_path, whole)
+
+
+def test_a_killed_run_resumes(whole, tmp_path, inline):
+    folder = tmp_path / "run"
+    process = start(*SLOW, "output.checkpoint_interval=0.2", f"hydra.run.dir={folder}")
+    wait_until(lambda: rows_in(folder) > 60)
+    process.kill()
+    process.wait()
+    assert "killed" in inline("status", folder)[1]
+    frac.resume(folder)
+    assert_finished_like(folder, whole, 5e-3)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda image: image[: len(image) // 2], lambda image: image[:-4000] + bytes(4000)],
+    ids=["truncated", "zeroed"],
+)
+def test_a_damaged_checkpoint_falls_back(whole, stopped, inline, spoil):
+    (stopped / "checkpoint.h5").write_bytes(spoil((stopped / "checkpoint.h5").read_bytes()))
+    status, _, errors = inline("resume", stopped, "solver.max_steps=1000", "output.checkpoint_interval=300")
+    assert status == 0
+    assert "falling back to checkpoint.previous.h5" in errors
+    assert_finished_like(stopped, whole)
+
+
+def test_a_newer_format_is_refused(stopped, refusal):
+    with h5py.File(stopped / "checkpoint.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    assert "has format 99" in refusal("resume", stopped)
+
+
+def test_a_full_disk_leaves_the_last_checkpoint_whole(whole, stopped, inline):
+    before = (stopped / "checkpoint.h5").read_bytes()
+    os.symlink("/dev/full", stopped / ".checkpoint.h5.partial")
+    status, _, errors = inline("resume", stopped, "solver.max_steps=1000")
+    assert status == 1
+    assert "No space left on device" in errors
+    assert (stopped / "checkpoint.h5").read_bytes() == before
+    assert frac.read_results(stopped).status == "failed"
+    frac.resume(stopped, "output.checkpoint_interval=300")
+    assert_finished_like(stopped, whole)
+
+
+@pytest.mark.parametrize(
+    "override",
+    [
+        "material.toughness.gc=5",
+        "material.branches.0.tau=1",
+        "geometry.width=20",
+        "solver.degree=1",
+        "loading.rate=5",
+        "loading.max_displacement=0.1",
+    ],
+)
+def test_changes_that_would_falsify_the_past_are_refused_by_name(stopped, refusal, override):
+    before = (stopped / "config.yaml").read_text()
+    assert refusal("resume", stopped, override).startswith(f"error: {override.partition('=')[0]}: ")
+    assert (stopped / "config.yaml").read_text() == before
+
+
+def test_an_edited_config_is_refused(stopped, refusal):
+    (stopped / "config.yaml").write_text((stopped / "config.yaml").read_text().replace("gc: 10.7", "gc: 3"))
+    assert "material.toughness.gc" in refusal("resume", stopped)
+
+
+def test_a_completed_run_takes_a_longer_load_and_another_solver(whole, tmp_path):
+    assert run(tmp_path, "loading.max_displacement=4").status == "completed"
+    assert frac.resume(tmp_path).summary["final_displacement"] == 4
+    frac.resume(tmp_path, "loading.max_displacement=50", "solver=reference", *QUIET[:1])
+    assert_finished_like(tmp_path, whole, 3e-3)
+
+
+def test_h5py_alone_reads_a_result(whole):
+    with h5py.File(whole.folder / "checkpoint.h5") as file:
+        assert json.loads(file["description"][0])["status"] == "ruptured"
+        assert file["history/force"][()].max() == whole.summary["peak_force"]
+        top = file["mesh/nodes"][:, 1] == 24
+        assert 2 * file["fields/displacement"][()][top, 1] == pytest.approx(whole.summary["final_displacement"])
+
+
+def test_format_1_still_resumes(tmp_path):
+    """The folder was written by the first release, and is never to be written again."""
+    folder = shutil.copytree(DATA / "format_1", tmp_path / "run")
+    stored = load_checkpoint(folder / "checkpoint.h5")
+    results = frac.resume(folder, "solver.max_steps=1000")
+    assert results.history["force"][: len(stored.history)].tolist() == [row.force for row in stored.history]
+    assert_finished_like(
+        folder, frac.run(frac.load_config(*SMALL, *QUIET, "material=epdm_b"), tmp_path / "fresh"), 2e-3
+    )

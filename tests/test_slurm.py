@@ -1,0 +1,168 @@
+"""`submit`, against a real one-node SLURM on loopback."""
+
+import getpass
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+from support import ENVIRONMENT, QUIET, SMALL, cli
+
+import firedrake_frac as frac
+
+PATH = f"{os.environ['PATH']}:/usr/sbin"
+CONFIG = """
+ClusterName=test
+SlurmctldHost={host}(127.0.0.1)
+SlurmctldPort={ports[0]}
+SlurmdPort={ports[1]}
+SlurmUser={user}
+SlurmdUser={user}
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthInfo=socket={folder}/munge.socket,cred_expire=5
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SlurmdParameters=config_overrides
+SchedulerParameters=sched_interval=1,batch_sched_delay=0,bf_interval=1
+MailProg=/bin/true
+StateSaveLocation={folder}
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+NodeName={host} NodeAddr=127.0.0.1 CPUs=2
+PartitionName=main Nodes=ALL Default=YES State=UP
+"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def ask(cluster, *words):
+    return subprocess.run(words, capture_output=True, text=True, env=ENVIRONMENT | cluster, timeout=60).stdout.strip()
+
+
+def poll(condition, seconds):
+    for _ in range(2 * seconds):
+        if condition():
+            return
+        time.sleep(0.5)
+    pytest.fail("timed out")
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    if missing := [name for name in ("munged", "slurmctld", "slurmd", "sbatch") if not shutil.which(name, path=PATH)]:
+        pytest.skip(
+            f"{', '.join(missing)} not installed: Debian's slurmctld, slurmd, slurm-client and munge are needed"
+        )
+    with tempfile.TemporaryDirectory() as name:  # short, for the socket's sake
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "spool").mkdir()
+        (folder / "munge.key").write_bytes(os.urandom(128))
+        (folder / "munge.key").chmod(0o600)
+        host = socket.gethostname().split(".")[0]
+        (folder / "slurm.conf").write_text(
+            CONFIG.format(host=host, ports=(free_port(), free_port()), user=getpass.getuser(), folder=folder)
+        )
+        (folder / "cgroup.conf").write_text(
+            "CgroupPlugin=disabled\n" if int(ask({}, "sbatch", "--version").split()[-1][:2]) >= 24 else ""
+        )
+        settings = {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": PATH}
+        munge = [
+            "munged",
+            "--foreground",
+            f"--socket={folder}/munge.socket",
+            *(f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")),
+        ]
+        daemons = []
+        try:
+            for words in (munge, ["slurmctld", "-D"], ["slurmd", "-D", "-N", host]):
+                daemons.append(subprocess.Popen(words, env=ENVIRONMENT | settings))
+                poll((folder / "munge.socket").exists, 10)
+            poll(lambda: ask(settings, "sinfo", "-h", "-o", "%t") == "idle", 40)
+            yield settings
+            ask(settings, "scancel", "--partition=main")
+        finally:
+            for daemon in reversed(daemons):
+                daemon.terminate()
+                daemon.wait(30)
+
+
+def submit_and_wait(cluster, *words, cwd):
+    assert "Submitted job" in cli("submit", *words, env=cluster, cwd=cwd).stdout
+    poll(lambda: not ask(cluster, "squeue", "-h"), 200)
+
+
+def test_a_sweep_in_a_folder_with_an_awkward_name(cluster, tmp_path):
+    folder = "a 'b' \"c\" $(touch ran) <script>"
+    (tmp_path / "site.yaml").write_text("partition: main\ntime: '00:10:00'\nsetup: ['echo set up by the site']\n")
+    submit_and_wait(
+        cluster,
+        "-m",
+        *SMALL,
+        *QUIET,
+        "material.toughness.gc=5,10",
+        "site=site.yaml",
+        f"hydra.sweep.dir={folder}",
+        cwd=tmp_path,
+    )
+    assert (tmp_path / folder / "sweep.csv").read_text().count("ruptured") == 2
+    assert ["set up by the site" in path.read_text() for path in (tmp_path / folder).glob("slurm-*.out")] == [
+        True,
+        True,
+    ]
+    assert not list(tmp_path.rglob("ran"))
+
+
+def test_a_two_rank_job_requeues_itself(cluster, tmp_path):
+    # The first start has next to no time, and the later ones have the whole limit.
+    setup = "site.setup=['[ -n \"$SLURM_RESTART_COUNT\" ] || SECONDS=10000']"
+    submit_and_wait(
+        cluster, *SMALL, *QUIET, "site.ranks=2", "site.time=10min", setup, "hydra.run.dir=run", cwd=tmp_path
+    )
+    results = frac.read_results(tmp_path / "run")
+    log = (tmp_path / "run/run.log").read_text()
+    assert (results.status, results.summary["ranks"]) == ("ruptured", 2)
+    assert "the wall-time limit is near" in log
+    assert "on 2 ranks from step 1," in log
+
+
+def test_a_refused_job_says_why_and_can_be_submitted_again(cluster, tmp_path):
+    short = [*SMALL, *QUIET, "loading.max_displacement=0.5"]
+    assert (
+        "partition"
+        in cli(
+            "submit", *short, "site.partition=nonesuch", "hydra.run.dir=run", env=cluster, cwd=tmp_path, expect=2
+        ).stderr
+    )
+    submit_and_wait(cluster, "resume", "run", cwd=tmp_path)
+    assert frac.read_results(tmp_path / "run").status == "completed"
+
+
+def test_a_dry_run_prints_the_script_and_creates_nothing(inline, tmp_path):
+    status, script, _ = inline(
+        "submit",
+        "study",
+        "creep",
+        "--quick",
+        "--dry-run",
+        "site.ranks=8",
+        "site.nodes=2",
+        "site.time=90min",
+        "site.account=my lab",
+    )
+    assert status == 0
+    for option in ("--array=0-5", "--ntasks=8", "--nodes=2", "--time=90", "--account='my lab'"):
+        assert f"#SBATCH {option}\n" in script
+    subprocess.run(["bash", "-n"], input=script, text=True, check=True)
+    assert not list(tmp_path.iterdir())
