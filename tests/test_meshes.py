@@ -103,7 +103,7 @@ def test_an_initial_crack_softens_like_a_notch(tmp_path):
     block = [*on_mesh(write_block(tmp_path / "a.msh", cell=0.02), "{bottom:[x,y],top:[x]}"), *pulled]
     cracked = simulate(*block, "geometry.initial_crack=[[0,0.5],[0.5,0.5]]")
     notched = simulate("geometry=notched_square", "geometry.kinematics=plane_stress", *pulled)
-    assert cracked["crack_length"][0] == pytest.approx(0.53, abs=0.04)
+    assert 0.5 < cracked["crack_length"][0] < 0.6  # a band of whole cells has a jagged outline, and a tip
     assert 0.8 < cracked["force"][-1] / notched["force"][-1] < 1
 
 

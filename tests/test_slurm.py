@@ -75,7 +75,7 @@ def cluster():
             CONFIG.format(host=host, ports=(free_port(), free_port()), user=getpass.getuser(), folder=folder)
         )
         (folder / "cgroup.conf").write_text(
-            "CgroupPlugin=disabled\n" if int(ask({}, "sbatch", "--version").split()[-1][:2]) >= 24 else ""
+            "CgroupPlugin=disabled\n" if int(ask({"PATH": PATH}, "slurmd", "-V").split()[-1][:2]) >= 24 else ""
         )
         settings = {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": PATH}
         munge = [

@@ -3,7 +3,7 @@ import os
 import signal
 
 import pytest
-from support import QUIET, SMALL, cli, rows_in, start, wait_until, write_block, on_mesh
+from support import QUIET, SMALL, cli, on_mesh, rows_in, start, wait_until, write_block
 
 import firedrake_frac as frac
 from firedrake_frac.config.compose import quoted

@@ -85,11 +85,11 @@ class Simulation:
                 raise SolveFailed(f"{cause or 'the damage grows too fast'}, even with a time step of {step.dt:.2g} s")
             try:
                 fields = attempts.solve(step)
-                if not control.skips_peak(
+                if not control.skips_feature(
                     last, problem.mechanics.displacement(fields.u), problem.mechanics.force(fields.u)
                 ):
                     break
-                cause = "the step passes over the peak"
+                cause = "the step passes over a peak or a drop"
             except SolveFailed as error:
                 cause = str(error)
             log.debug("rejected a step of %.3g s: %s", step.dt, cause)
@@ -110,7 +110,8 @@ class Simulation:
         is_over = now.time >= self.program.times[-1]
         # Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does.
         collapsing = 0.01 * abs(clock.peak_force) < abs(now.force) < 0.9 * abs(clock.previous_force) and not is_over
-        if not collapsing and self._is_parted():
+        grip_stands = abs(self.program.at(now.time - now.time_step) - now.displacement) < 1e-4 * abs(now.displacement)
+        if not (collapsing and grip_stands) and self._is_parted():
             self.status, self.reason = "ruptured", "the crack parts the grip from the supports"
         elif is_over:
             self.status, self.reason = "completed", "the load program has ended"

@@ -53,7 +53,10 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
         if iteration > 3:  # the first iterates of an inexact solve overshoot
             check_stride(problem, Fields(u, updated))
         change = max(shift, problem.spaces.max(abs(updated - d)))
-        if change < problem.settings.damage_tolerance and imbalance < 10 * tolerance:
+        # A short step's error must stay small beside its increment, or it would blur a flat peak.
+        allowed = problem.settings.damage_tolerance
+        allowed = min(allowed, max(allowed / 10, 0.02 * problem.damage_step(updated)))
+        if change < allowed and imbalance < 10 * tolerance:
             problem.material.set_damage(updated)
             solution = Fields(problem.mechanics.solve(u, tolerance), updated)
             check_stride(problem, solution)

@@ -52,7 +52,7 @@ class StepControl:
         allowed = self._longest_for_load(segment, last)
         to_corner = self._program.times[segment + 1] - clock.time
         longest = min(allowed, to_corner)
-        dt = min(longest, clock.next_dt or math.inf)
+        dt = min(longest, clock.next_dt or longest / 4)
         dt = to_corner if to_corner <= 1.001 * dt else min(dt, to_corner / 2)  # leave no sliver before a corner
         longest = dt if self.failures or to_corner < 4 * dt else min(longest, 2 * dt)
         damage = clock.damage_step or self._settings.damage_step
@@ -76,16 +76,14 @@ class StepControl:
             limits.append(scale * max(0.02 * self._amplitude / kink, 0.1 * (self.clock.time - program.times[segment])))
         return min(limits)
 
-    def skips_peak(self, last: Record, displacement: float, force: float) -> bool:
-        """Whether a step has gone over the highest force so far in too long a stride."""
-        stride = abs(displacement) - abs(last.displacement)
-        was_peak = last.force == self.clock.peak_force and self._program.control == "displacement"
-        return (
-            was_peak
-            and abs(force) < abs(last.force)
-            and stride > 2 * _PEAK_RESOLUTION * abs(displacement)
-            and self.failures < 3
-        )
+    def skips_feature(self, last: Record, displacement: float, force: float) -> bool:
+        """Whether a long step hides a drop of the force, or bends so sharply at its highest that it may hide the peak."""
+        is_long = abs(displacement) - abs(last.displacement) > 1.2 * _PEAK_RESOLUTION * abs(displacement)
+        if self._program.control == "force" or not is_long or self.failures >= 3:
+            return False
+        slope, peak = (force - last.force) / (displacement - last.displacement), self.clock.peak_force
+        drops = slope < 0 and abs(force - last.force) > 0.1 * abs(peak)
+        return drops or (last.force == peak and slope < 0.75 * self.clock.stiffness)
 
     def reject(self, step: Step) -> None:
         self.failures += 1
@@ -123,6 +121,6 @@ class StepControl:
                 growth = min(growth, max(0.3, self._displacement_step(now) / abs(travel)))
             elif now.force == clock.peak_force and 0 < stiffness < clock.stiffness:
                 to_peak = stiffness / (clock.stiffness - stiffness)  # in steps, if the slope keeps falling like this
-                growth = min(growth, max(to_peak / 2, _PEAK_RESOLUTION * abs(now.displacement / travel)))
+                growth = min(growth, max(to_peak / 5, _PEAK_RESOLUTION * abs(now.displacement / travel)))
             clock.stiffness, clock.initial_stiffness = stiffness, clock.initial_stiffness or stiffness
         clock.next_dt = now.time_step * growth
