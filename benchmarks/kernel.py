@@ -11,7 +11,7 @@ from firedrake_frac.material.workspace import Bulk
 COUNT = 10_000
 bulk, points = Bulk.of(load_config().material), Points.at_rest(COUNT, 2, 1)
 points.dt[:] = 0.4
-points.F[:] = [0.85, 0, 0, 1.4] + np.random.default_rng(0).uniform(-0.2, 0.2, points.F.shape)
+points.F[:] = np.array([0.85, 0, 0, 1.4]) + np.random.default_rng(0).uniform(-0.2, 0.2, points.F.shape)
 
 
 def evaluate():

@@ -15,8 +15,8 @@ from dolfinx.fem import petsc  # noqa: F401  PhaseFieldX uses it without importi
 from mpi4py import MPI
 
 sys.modules.setdefault("scifem", types.ModuleType("scifem"))  # imported by PhaseFieldX, but not used by this solver
-from phasefieldx.Element.Phase_Field_Fracture.Input import Input
-from phasefieldx.Element.Phase_Field_Fracture.solver.solver_history import solve
+from phasefieldx.Element.Phase_Field_Fracture.Input import Input  # noqa: E402
+from phasefieldx.Element.Phase_Field_Fracture.solver.solver_history import solve  # noqa: E402
 
 DISPLACEMENTS = np.concatenate([1e-4 * np.arange(50), 5e-3 + 1e-5 * np.arange(100)])
 

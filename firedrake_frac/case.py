@@ -39,7 +39,7 @@ class Case:
                 found.append("loading.direction: a sheared crack leaves the refined ligament; set solver.adapt=true")
         if size > COARSEST * material.length_scale * (1 + 1e-9):
             found.append(
-                f"{key}: cells of {size:.3g} mm are too coarse for material.length_scale = {material.length_scale:g} mm "
+                f"{key}: cells of {size:.3g} mm are too coarse for material.length_scale, "
                 f"and overestimate the strength; use {material.length_scale:g} mm or less at the crack"
             )
         beta_vi = max(part.beta_vi for part in material.parts)

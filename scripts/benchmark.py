@@ -88,10 +88,13 @@ def warmed(*overrides, ranks=1):
     return run(*overrides, ranks=ranks)
 
 
-def row(case, against, ours, theirs, remark):
-    print(
-        f"| {case} | {against} | {ours.seconds:.1f} s | {theirs.seconds:.1f} s | **{theirs.seconds / ours.seconds:.1f}** | {remark} |",
-        flush=True,
+def print_row(case, against, ours, theirs, ratio, *remarks):
+    print(f"| {case} | {against} | {ours} | {theirs} | **{ratio:.1f}** | {'; '.join(remarks)} |", flush=True)
+
+
+def row(case, against, ours, theirs, *remarks):
+    print_row(
+        case, against, f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s", theirs.seconds / ours.seconds, *remarks
     )
 
 
@@ -110,7 +113,8 @@ def against_reference(name, *overrides):
 
 def against_peer():
     ours = warmed(*SQUARE)
-    accuracy = f"peak {ours.summary['peak_force']:.1f} N, {differences(ours, run(*SQUARE, *CONVERGED), ['peak_force'])} from converged"
+    error = differences(ours, run(*SQUARE, *CONVERGED), ["peak_force"])
+    accuracy = f"{ours.summary['peak_force']:.1f} N, {error} from converged"
     if not arguments.peer:
         print(f"| Notched square | PhaseFieldX, not given | {ours.seconds:.1f} s | | | {accuracy} |")
         return
@@ -128,9 +132,8 @@ def kernel():
         float(measure([sys.executable, BENCHMARKS / "kernel.py"], **width).output)
         for width in ({}, {"FRAC_SIMD_WIDTH": "1"})
     )
-    print(
-        f"| Kernel, a point | the same source, scalar | {ours * 1e9:.0f} ns | {scalar * 1e9:.0f} ns | **{scalar / ours:.1f}** | |",
-        flush=True,
+    print_row(
+        "Kernel, a point", "the same source, scalar", f"{ours * 1e9:.0f} ns", f"{scalar * 1e9:.0f} ns", scalar / ours
     )
 
 
@@ -158,13 +161,9 @@ def ten_times_the_cells():
         for timed in (small, large)
     ]
     case = f"{large.summary['cells']} cells against {small.summary['cells']}"
-    print(
-        f"| {case} | time for an iteration | {pace[1] * 1e3:.0f} ms | {pace[0] * 1e3:.1f} ms | **{pace[1] / pace[0]:.1f}** | |"
-    )
-    print(
-        f"| {case} | memory above start-up | {memory[1]:.0f} MB | {memory[0]:.0f} MB | **{memory[1] / memory[0]:.1f}** | start-up {idle.megabytes:.0f} MB |",
-        flush=True,
-    )
+    print_row(case, "time for an iteration", f"{pace[1] * 1e3:.0f} ms", f"{pace[0] * 1e3:.1f} ms", pace[1] / pace[0])
+    sizes = f"{memory[1]:.0f} MB", f"{memory[0]:.0f} MB"
+    print_row(case, "memory above start-up", *sizes, memory[1] / memory[0], f"start-up {idle.megabytes:.0f} MB")
 
 
 def adaptivity(name, overrides, fixed, length_scale):
@@ -172,8 +171,9 @@ def adaptivity(name, overrides, fixed, length_scale):
     frames = [read_results(timed.folder).final_frame for timed in (ours, theirs)]
     cracks = [frame.nodes[frame.damage > 0.9] for frame in frames]
     gap = max(KDTree(one).query(other)[0].max() for one, other in (cracks, cracks[::-1]))
-    remark = f"{differences(ours, theirs, ['peak_force'])}; cracks at most {gap / length_scale:.1f} ℓ apart; {ours.summary['cells']} against {theirs.summary['cells']} cells"
-    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, remark)
+    cells = f"{ours.summary['cells']} against {theirs.summary['cells']} cells"
+    remarks = differences(ours, theirs, ["peak_force"]), f"cracks at most {gap / length_scale:.1f} ℓ apart", cells
+    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, *remarks)
 
 
 ROWS = {

@@ -93,7 +93,7 @@ def test_treloars_rubber(fit):
 @needs_measurements
 def test_vhb_4910(fit):
     folder = MEASURED / "vhb4910_hossain2012"
-    data = f"{{file:{folder}/*.csv,stress_unit:kPa}},{{file:{folder}/loading_3d0_unloading_0d05.csv,stress_unit:kPa,hold_out:true}}"
+    data = ",".join(f"{{file:{folder}/{name},stress_unit:kPa}}" for name in ("*.csv", "*3d0*0d05.csv,hold_out:true"))
     summary, _ = fit(f"data=[{data}]", "fit.terms=1", "fit.branches=2", "fit.nu=0.4999")
     assert summary["rms_error"] <= 2e-3
     assert "loading_3d0_unloading_0d05.csv, line 3: the stretch turns back" in summary["warnings"][0]

@@ -13,8 +13,8 @@ from firedrake_frac.material.toughness import deformation_rate, toughness_at
 from firedrake_frac.material.workspace import Bulk
 
 EPDM = Bulk.of(frac.load_config().material)
-BRANCHES = "material.branches=[{mu:[0.3],alpha:[2.5],nu:0.3,tau:0.4},{mu:[-0.2,0.01,0.1],alpha:[-3,6,1],nu:0.49,eta_iso:3,eta_vol:9}]"
-MIXED = Bulk.of(frac.load_config(BRANCHES).material)
+BRANCHES = "{mu:[0.3],alpha:[2.5],nu:0.3,tau:0.4},{mu:[-0.2,0.01,0.1],alpha:[-3,6,1],nu:0.49,eta_iso:3,eta_vol:9}"
+MIXED = Bulk.of(frac.load_config(f"material.branches=[{BRANCHES}]").material)
 KINEMATICS = {"plane_stress": 2, "plane_strain": 2, "3d": 3}
 with (DATA / "material_point.csv").open() as file:
     REFERENCE = list(csv.DictReader(file))

@@ -12,7 +12,7 @@ from ..config.materials import Material
 from ..config.section import to_plain
 from ..results.folder import REPORT, SUMMARY
 from ..results.page import Block, write_page
-from ..results.plotting import colour, label, legend, panels, render, styled
+from ..results.plotting import BELOW, colour, label, legend, panels, render, styled
 from ..results.storage import csv_text, write_atomically, write_json
 from .bulk import BulkResult
 from .curves import Curve
@@ -36,7 +36,7 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], result: BulkResult
         return value if np.isfinite(value) else None
 
     held_out = [curve for curve in curves if curve.hold_out]
-    summary = {
+    summary: dict[str, Any] = {
         "status": "completed",
         "rms_error": rms([curve for curve in curves if not curve.hold_out]),
         "rms_error_held_out": rms(held_out),
@@ -83,7 +83,7 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], result: BulkResult
 
 
 def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figure:
-    """A panel for each kind of test, against time for curves that hold their stretch, and at most four curves in each."""
+    """A panel for each kind of test and every four curves. Those that hold their stretch are drawn against time."""
     groups: dict[tuple[str, str], list[tuple[Curve, np.ndarray]]] = {}
     for curve, predicted in zip(curves, predictions, strict=True):
         holds = (
@@ -95,7 +95,7 @@ def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figur
     cells = [
         (key, members[start : start + 4]) for key, members in groups.items() for start in range(0, len(members), 4)
     ]
-    figure, axes = panels(len(cells), (4.2, 3.6))
+    figure, axes = panels(len(cells), (4.2, 4.2))
     for panel, ((mode, x), members) in zip(axes, cells, strict=True):
         lines = []
         for index, (curve, predicted) in enumerate(members):
@@ -107,5 +107,5 @@ def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figur
                 getattr(curve, x), predicted, color=colour(index), linestyle="--" if curve.hold_out else "-"
             )
         panel.set(title=label(mode), xlabel=label(x), ylabel=label("nominal_stress"))
-        legend(panel, lines, [curve.name + " (held out)" * curve.hold_out for curve, _ in members])
+        legend(panel, lines, [curve.name + " (held out)" * curve.hold_out for curve, _ in members], **BELOW)
     return figure

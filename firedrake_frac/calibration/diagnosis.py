@@ -40,7 +40,7 @@ def _loose_parameters(names: Sequence[str], jacobian: np.ndarray, residuals: np.
     noise = max(float(np.sqrt(np.mean(residuals**2))), _NOISE_FLOOR)
     errors = noise * np.linalg.norm(directions / np.maximum(singular, 1e-12)[:, None], axis=0)
     loose = [name for name, error in zip(names, errors, strict=True) if error > _LOOSE]
-    mend = "other values fit about as well; add other kinds of test, use fewer terms or branches, or hold some with fit.fixed"
+    mend = "others fit as well; add other kinds of test, use fewer terms or branches, or hold some with fit.fixed"
     return [f"the data do not fix {', '.join(loose)}: {mend}"] if loose else []
 
 
@@ -52,13 +52,8 @@ def instabilities(material: Material, curves: Sequence[Curve]) -> list[str]:
         for speed, step in {"slow": 1e30, "fast": 0.0}.items():
             (response,) = driver.drive(Bulk.of(material), [driver.Path(mode, step * np.arange(1, 201), stretch)])
             if (falling := np.diff(response.nominal_stress) < 0).any():
-                where = (
-                    f"{speed} {mode.replace('_', ' ')} loading"
-                    if material.branches
-                    else f"{mode.replace('_', ' ')} loading"
-                )
-                found.append(
-                    f"the material is unstable in {where}: its stress falls from a stretch of {stretch[falling.argmax()]:.3g}"
-                )
+                loading = f"{speed} " * bool(material.branches) + mode.replace("_", " ")
+                onset = f"its stress falls from a stretch of {stretch[falling.argmax()]:.3g}"
+                found.append(f"the material is unstable in {loading} loading: {onset}")
                 break
     return found

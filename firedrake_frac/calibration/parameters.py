@@ -63,7 +63,8 @@ class Parameters:
         return np.array([kind_of(name) == "mu" for name in self.free])
 
     def material(self, values: np.ndarray) -> Material:
-        free, branches = dict(zip(self.free, values.tolist(), strict=True)), []
+        free = dict(zip(self.free, values.tolist(), strict=True))
+        branches: list[dict[str, Any]] = []
         for branch, count in self._terms.items():
             mu, alpha = [], []
             for term in range(count):
@@ -83,7 +84,7 @@ class Parameters:
     def draw_start(
         self, rng: np.random.Generator, modulus: float, largest_strain: float, times: tuple[float, float]
     ) -> Start:
-        """Each term starts with a similar stress at the largest strain, and the branches spread over the tested times."""
+        """Terms start with similar stresses at the largest strain, and branches spread over the tested times."""
         drawn: dict[str, tuple[float, float, float]] = {}
         for index, (branch, count) in enumerate(self._terms.items()):
             for term in range(count):

@@ -70,27 +70,33 @@ def distinguishing(selected: Selected, besides: Sequence[str | None] = ()) -> li
 
 
 def judge(claim: Claim, selected: Selected) -> Verdict:
-    """Cases that differ in a label other than `along` form series of their own, and the claim must hold in each."""
     values = np.array([measure(claim.measure, run) for _, run in selected])
-    names = np.array(distinguishing(selected, [claim.along]))
-    holds, evidence = [], []
-    if claim.check in _AGAINST_VALUE:
-        holds.append(_AGAINST_VALUE[claim.check](values, np.array(claim.value), claim.tolerance))
-        evidence = [
-            f"{_number(value)}" + (f" ({name})" if name else "")
-            for name, value in zip(distinguishing(selected), values, strict=True)
-        ]
-        evidence[-1] += (
-            f"; to be {claim.check.replace('equals', f'within {claim.tolerance:.1%} of')} {', '.join(map(_number, np.ravel(claim.value)))}"
-        )
-    for series in dict.fromkeys(names) if claim.check in _ALONG else ():
-        rows = np.flatnonzero(names == series)
-        holds.append(bool(_ALONG[claim.check](values[rows], claim.tolerance)))
+    holds, evidence = (_judge_along if claim.check in _ALONG else _judge_against_value)(claim, selected, values)
+    return Verdict(claim.text, None if np.isnan(values).any() else holds, f"{label(claim.measure)}: {evidence}")
+
+
+def _judge_along(claim: Claim, selected: Selected, values: np.ndarray) -> tuple[bool, str]:
+    """Cases that differ in a label other than `along` form series of their own, and the claim must hold in each."""
+    names, holds, evidence = distinguishing(selected, [claim.along]), True, []
+    for series in dict.fromkeys(names):
+        rows = [row for row, name in enumerate(names) if name == series]
+        holds &= bool(_ALONG[claim.check](values[rows], claim.tolerance))
         points = ", ".join(f"{_number(values[row])} ({selected[row][0].labels[str(claim.along)]})" for row in rows)
         evidence.append(f"{series}: {points}" if series else points)
-    return Verdict(
-        claim.text, None if np.isnan(values).any() else all(holds), f"{label(claim.measure)}: {'; '.join(evidence)}"
+    return holds, "; ".join(evidence)
+
+
+def _judge_against_value(claim: Claim, selected: Selected, values: np.ndarray) -> tuple[bool, str]:
+    wanted = np.array(claim.value, float)
+    found = (
+        f"{_number(value)} ({name})" if name else _number(value)
+        for name, value in zip(distinguishing(selected), values, strict=True)
     )
+    if claim.check == "equals":
+        demand = f"at most {np.abs(values / wanted - 1).max():.2%} from {', '.join(map(_number, wanted.ravel()))}"
+    else:
+        demand = f"claimed {claim.check} {', '.join(map(_number, wanted.ravel()))}"
+    return _AGAINST_VALUE[claim.check](values, wanted, claim.tolerance), f"{', '.join(found)}; {demand}"
 
 
 def _number(value: float) -> str:

@@ -30,7 +30,7 @@ def _split(plot: Plot, selected: Selected, ys: tuple[str, ...]) -> tuple[Figure,
     figure, axes = panels(
         len(titles) * len(ys), per_row=len(titles) if len(titles) in (2, 3) else 3 if len(titles) * len(ys) != 4 else 2
     )
-    cells = []
+    cells: list[tuple[Any, str, Selected]] = []
     for panel, (y, title) in zip(axes, ((y, title) for y in ys for title in titles), strict=True):
         panel.set(title=title, ylabel=label(y), xscale="log" if plot.log_x else "linear")
         cells.append((panel, y, [case for case in selected if case[0].labels.get(plot.panels or "", "") == title]))

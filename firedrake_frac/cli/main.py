@@ -59,7 +59,8 @@ class _Parser(argparse.ArgumentParser):
         choices = "".join(
             f"  {group.name}={', '.join(sorted(path.stem for path in group.glob('*.yaml')))}\n" for group in groups
         )
-        return f"{super().format_help()}\nconfig groups, each of which also takes the path of your own YAML file:\n{choices}"
+        heading = "config groups, each of which also takes the path of your own YAML file:"
+        return f"{super().format_help()}\n{heading}\n{choices}"
 
 
 def _parser() -> _Parser:

@@ -1,6 +1,7 @@
 """Reading users' text files, however they were saved."""
 
 import codecs
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from ..errors import InputError
 
+log = logging.getLogger(__name__)
 MAX_YAML_MEGABYTES = 1
 
 
@@ -46,15 +48,20 @@ def decode(content: bytes) -> str:
 
 
 def read_yaml(path: Path) -> Any:
-    text = decode(read_bytes(path, MAX_YAML_MEGABYTES)).replace("\xa0", " ")
+    content = read_bytes(path, MAX_YAML_MEGABYTES)
+    text = "\n".join(line.rstrip() for line in decode(content).replace("\xa0", " ").split("\n"))
     try:
         # OmegaConf's reader takes 1e-6 for a number, and refuses a key given twice.
-        return OmegaConf.to_container(OmegaConf.create("\n".join(line.rstrip() for line in text.split("\n"))))
+        values = OmegaConf.to_container(OmegaConf.create(text))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         raise InputError(f"{path}, line {line}: is not valid YAML ({error.problem})") from None
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError, RecursionError):
         raise InputError(f"{path}: is not a YAML file of keys and values") from None
+    is_guessed = b"\0" not in content and "\ufffd" in content.decode("utf-8", "replace")
+    if is_guessed and not str(values).isascii():
+        log.warning("%s: is not UTF-8, and was read as Windows-1252; save it as UTF-8 if its text looks wrong", path)
+    return values
 
 
 def to_yaml(values: Any) -> str:

@@ -25,7 +25,7 @@ def refine(mesh: Mesh, marked: np.ndarray) -> tuple[Mesh, np.ndarray]:
     for name, entities in mesh.groups.items():
         size = entities.shape[1]
         local = sub_entities(np.arange(mesh.dim + 1)[None], size)[0]
-        spanned = depends_on[:, local].any(axis=2)
+        spanned = depends_on[:, local].max(axis=2)
         cell, entity = np.nonzero(spanned.sum(axis=2) == size)
         within = mesh.cells[parents[cell]][spanned[cell, entity]].reshape(-1, size)
         groups[name] = np.unique(np.sort(cells[cell[:, None], local[entity]][rows_among(within, entities)]), axis=0)

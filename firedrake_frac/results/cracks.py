@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
@@ -16,6 +17,7 @@ from .folder import Results
 from .plotting import panels, styled
 
 _COLOURS = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#a9c4dc", "#f2c14e", "#d1495b", "#1a0a12"])
+_SCALE = ScalarMappable(Normalize(0, 1), _COLOURS)
 _OPEN = 0.95  # on the deformed shape, cells more damaged than this are left out, so that the crack gapes
 
 
@@ -41,6 +43,8 @@ def picture_of(frame: Frame, mirrors: Mapping[Any, float]) -> Picture:
         triangles = np.vstack([triangles, triangles + len(nodes)])
         nodes = np.vstack([nodes, nodes * flip + position * (1 - flip)])
         displacement, damage = np.vstack([displacement, displacement * flip]), np.tile(damage, 2)
+    if 1 in map(int, mirrors):  # the lower grip stands still
+        displacement = displacement - [0, displacement[nodes[:, 1].argmin(), 1]]
     return Picture(nodes, triangles, displacement, damage)
 
 
@@ -49,7 +53,7 @@ def _lone(entities: np.ndarray) -> np.ndarray:
     return distinct[counts == 1]
 
 
-def draw_damage(axes: Any, picture: Picture, deformed: bool, notches: Sequence[Any] = ()) -> Any:
+def draw_damage(axes: Any, picture: Picture, deformed: bool, notches: Sequence[Any] = ()) -> None:
     points, triangles = picture.nodes, picture.triangles
     if deformed:
         points = points + picture.displacement
@@ -62,11 +66,16 @@ def draw_damage(axes: Any, picture: Picture, deformed: bool, notches: Sequence[A
     else:
         axes.add_collection(LineCollection(notches, colors="black", linewidths=0.9, linestyles="solid"))
     axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-    if not len(triangles):
-        return None
-    return axes.tripcolor(
-        *points.T, triangles, picture.damage, shading="gouraud", cmap=_COLOURS, norm=Normalize(0, 1), rasterized=True
-    )
+    if len(triangles):
+        axes.tripcolor(
+            *points.T,
+            triangles,
+            picture.damage,
+            shading="gouraud",
+            cmap=_COLOURS,
+            norm=Normalize(0, 1),
+            rasterized=True,
+        )
 
 
 def notch_lines(geometry: Mapping[str, Any]) -> list[Any]:
@@ -87,14 +96,13 @@ def crack_figure(views: Sequence[tuple[str, Results, Frame, bool]]) -> Figure:
     width, height = np.ptp(pictures[0].nodes, axis=0)
     size = (2.0, 4.4) if height > 1.5 * width else (8.0, 2.4) if width > 2 * height else (3.8, 3.4)
     figure, axes = panels(len(views), size, per_row=max(1, int(12 // size[0])))
-    shown = None
     for panel, picture, (title, results, _, deformed) in zip(axes, pictures, views, strict=True):
-        shown = draw_damage(panel, picture, deformed, notch_lines(results.config["geometry"])) or shown
+        draw_damage(panel, picture, deformed, notch_lines(results.config["geometry"]))
         panel.set_title(title)
     if moved := [picture for picture, view in zip(pictures, views, strict=True) if view[3]]:
         for panel in (panel for panel, view in zip(axes, views, strict=True) if view[3]):
             panel.set(**_limits(moved))
-    figure.colorbar(shown, ax=axes, label="Damage d", shrink=0.7, aspect=30)
+    figure.colorbar(_SCALE, ax=axes, label="Damage d", shrink=0.7, aspect=30)
     return figure
 
 
@@ -123,11 +131,11 @@ def write_animation(results: Results, path: Path) -> None:
         with writer.saving(figure, str(path), dpi=100):
             for index, (step, picture) in enumerate(zip(steps, pictures, strict=True)):
                 shape.clear()
-                shown = draw_damage(shape, picture, deformed=True)
+                draw_damage(shape, picture, deformed=True)
                 shape.set(title=f"t = {history['time'][step]:.4g} s", **_limits(pictures))
                 marker.set_data([history["displacement"][step]], [history["force"][step]])
                 if index == 0:
-                    figure.colorbar(shown, ax=shape, label="Damage d", shrink=0.7)
+                    figure.colorbar(_SCALE, ax=shape, label="Damage d", shrink=0.7)
                 for _ in range(6 if step == steps[-1] else 1):
                     writer.grab_frame()
                 figure.set_layout_engine("none")  # or the panels would jitter

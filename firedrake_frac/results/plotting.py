@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]  # Okabe and Ito's
 _STYLE: Any = {
@@ -16,12 +17,13 @@ _STYLE: Any = {
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": matplotlib.cycler(linestyle=["-", "--", ":"]) * matplotlib.cycler(color=_COLOURS),
+    "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=_COLOURS),
     "lines.linewidth": 1.4,
     "legend.frameon": False,
     "legend.fontsize": 8,
     "pdf.fonttype": 42,
 }
+BELOW = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}  # for a legend too long to stand among the curves
 UNITS = {
     "time": "s",
     "final_time": "s",

@@ -1,9 +1,9 @@
 """Solves a step in which rate-dependent toughness defeats staggering.
 
-More damage makes the tip stretch faster, which raises a rising Gc and takes the damage back. The gain of this loop goes as
-Gc′(r) / Δt, so staggering oscillates. Newton's method on u and d together sees the loop, but stalls at the kinks of
-the history field. So the staggered update ρ(d) is followed as a flow, ḋ = ρ, by implicit steps whose length is set
-by how well their linearization held. Near the solution they become Newton steps.
+More damage makes the tip stretch faster, which raises a rising Gc and takes the damage back. The gain of this loop
+goes as Gc′(r) / Δt, so staggering oscillates. Newton's method on u and d together sees the loop, but stalls at the
+kinks of the history field. So the staggered update ρ(d) is followed as a flow, ḋ = ρ, by implicit steps whose length
+is set by how well their linearization held. Near the solution they become Newton steps.
 """
 
 import numpy as np

@@ -24,7 +24,7 @@ class Pacer:
     def adjust(self, u: np.ndarray, d: np.ndarray, is_slow: bool) -> tuple[np.ndarray, float]:
         """Changes Δt, and the drive of the phase field with it. Returns u, and the effect of the new load on d."""
         problem, step = self._problem, self._step
-        material, phase_field = problem.material, problem.phase_field
+        phase_field = problem.phase_field
         increment, is_first = problem.damage_step(d), self._rates is None
         if increment <= (step.damage / 2 if is_first and not is_slow else 0):
             return u, 0.0

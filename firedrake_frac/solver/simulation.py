@@ -73,7 +73,8 @@ class Simulation:
 
     def _where(self) -> str:
         record = self.record
-        return f"after step {self.clock.step}, at {record.time:.6g} s, {record.displacement:.6g} mm and {record.force:.6g} N"
+        load = f"{record.displacement:.6g} mm and {record.force:.6g} N"
+        return f"after step {self.clock.step}, at {record.time:.6g} s, {load}"
 
     def _step(self, stop_reason: Callable[[], str]) -> None:
         problem, control, last = self.problem, self._control, self.record

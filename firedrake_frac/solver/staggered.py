@@ -55,7 +55,7 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
         change = max(shift, problem.spaces.max(abs(updated - d)))
         # A short step's error must stay small beside its increment, or it would blur a flat peak.
         allowed = problem.settings.damage_tolerance
-        allowed = min(allowed, max(allowed / 10, 0.02 * problem.damage_step(updated)))
+        allowed = min(allowed, max(allowed / 4, 0.04 * problem.damage_step(updated)))
         if change < allowed and imbalance < 10 * tolerance:
             problem.material.set_damage(updated)
             solution = Fields(problem.mechanics.solve(u, tolerance), updated)

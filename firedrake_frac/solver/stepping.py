@@ -77,7 +77,7 @@ class StepControl:
         return min(limits)
 
     def skips_feature(self, last: Record, displacement: float, force: float) -> bool:
-        """Whether a long step hides a drop of the force, or bends so sharply at its highest that it may hide the peak."""
+        """Whether a long step hides a drop of the force, or bends so sharply that it may hide the peak."""
         is_long = abs(displacement) - abs(last.displacement) > 1.2 * _PEAK_RESOLUTION * abs(displacement)
         if self._program.control == "force" or not is_long or self.failures >= 3:
             return False

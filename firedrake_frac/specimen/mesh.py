@@ -4,13 +4,19 @@ import dataclasses
 import functools
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
 # A quadratic cell lists its vertices and then the midpoints of these edges, as VTK does.
-EDGES = {1: [], 2: [(0, 1)], 3: [(0, 1), (1, 2), (0, 2)], 4: [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]}
+EDGES: dict[int, Any] = {
+    1: [],
+    2: [(0, 1)],
+    3: [(0, 1), (1, 2), (0, 2)],
+    4: [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)],
+}
 # The linear cells between the nodes of a quadratic one, by its number of nodes.
-_SUBCELLS = {
+_SUBCELLS: dict[int, Any] = {
     6: [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)],
     10: [
         (0, 4, 6, 7),

@@ -76,7 +76,8 @@ class Specimen:
 def build_specimen(config: Config) -> Specimen:
     geometry, direction = config.geometry, config.loading.direction
     if isinstance(geometry, MeshFile):
-        mesh, mirrors = read_mesh(geometry, list(config.material.regions)), {}
+        mesh = read_mesh(geometry, list(config.material.regions))
+        mirrors: dict[int, float] = {}
         grip, supports = (
             geometry.grip,
             {name: [AXES.index(a) for a in axes] for name, axes in geometry.supports.items()},

@@ -77,12 +77,12 @@ def read_columns(source: TableFile, guess: Guess, units: Mapping[str, str | None
         names = None if has_headings else guess(grid.values)
         if names is None:
             problem = f"its headings {grid.headings[0]} are not understood" if has_headings else "it has no headings"
-            raise InputError(
-                f"{source.file}: {problem}; name its {grid.width} columns with columns, from: {', '.join(BASE_UNITS)}, skip"
-            )
+            mend = f"name its {grid.width} columns with columns, from: {', '.join(BASE_UNITS)}, skip"
+            raise InputError(f"{source.file}: {problem}; {mend}")
         headings = [Heading(name) for name in names]
     for column, heading in enumerate(headings):
         stated = "%" if grid.cells[-1][column].endswith("%") else heading.unit
+        stated = None if stated == "1" and BASE_UNITS.get(str(heading.quantity)) else stated  # a dash says nothing
         given = (units or {}).get(str(heading.quantity).removeprefix("true_"))
         if given and stated and is_unit(stated) and known_unit(given) != stated:
             raise InputError(
@@ -106,16 +106,14 @@ def _from_file(source: TableFile, grid: Grid) -> list[Heading]:
 
     names = max(range(min(4, len(grid.headings))), key=named)
     row = grid.headings[names]
-    if named(names) < 2 and sum(map(bool, row)) < len(grid.positions):
-        if sum(parse_heading(text).quantity is not None for text in row) < 2:
-            return [Heading()] * len(grid.positions)  # a title
+    is_title = sum(map(bool, row)) < len(grid.positions) and sum(bool(parse_heading(text).quantity) for text in row) < 2
     surplus = [text for text in row[grid.width :] if text and (is_unit(text) or parse_heading(text).quantity)]
-    if len(row) <= grid.positions[-1] or surplus:
-        if source.columns is not None:
-            return [Heading()] * len(grid.positions)
-        raise InputError(
-            f"{source.file}: its {len(row)} headings do not line up with its {grid.width} columns; mend them, or name the columns with columns"
-        )
+    is_askew = len(row) <= grid.positions[-1] or bool(surplus)
+    if is_title or (is_askew and source.columns is not None):
+        return [Heading()] * len(grid.positions)
+    if is_askew:
+        problem = f"its {len(row)} headings do not line up with its {grid.width} columns"
+        raise InputError(f"{source.file}: {problem}; mend them, or name the columns with columns")
     if not named(names) and all(is_unit(cell(0, position)) for position in grid.positions):
         names = 1
     unit_rows = [

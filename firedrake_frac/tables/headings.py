@@ -26,32 +26,8 @@ _WORDS = {
 }
 _QUANTITY_OF = {word: quantity for quantity, words in _WORDS.items() for word in words.split()}
 _TRUE = {"true", "cauchy", "log", "logarithmic", "hencky", "wahre"}
-_FILLERS = set(
-    [
-        "nominal",
-        "nom",
-        "engineering",
-        "eng",
-        "engg",
-        "technical",
-        "tensile",
-        "axial",
-        "ratio",
-        "test",
-        "total",
-        "elapsed",
-        "applied",
-        "measured",
-        "standard",
-        "crosshead",
-        "grip",
-        "first",
-        "1st",
-        "piola",
-        "kirchhoff",
-        "in",
-    ]
-)
+_FILLERS = {"nominal", "nom", "engineering", "eng", "engg", "technical", "tensile", "axial", "ratio", "test", "total"}
+_FILLERS |= {"elapsed", "applied", "measured", "standard", "crosshead", "grip", "first", "piola", "kirchhoff", "in"}
 # Machines and people are careless with letter case, and mPa is never meant.
 _UNITS = {
     unit.lower(): unit

@@ -1,4 +1,7 @@
-"""The cubic of Borden et al. (2016), with φ = 1 − d: g = s (φ³ − φ²) + 3 φ² − 2 φ³. It softens little before the peak."""
+"""The cubic of Borden et al. (2016), with φ = 1 − d: g = s (φ³ − φ²) + 3 φ² − 2 φ³.
+
+It softens little before the peak.
+"""
 
 from numpy import ndarray
 
