@@ -24,7 +24,8 @@ def test_the_list_names_every_study(inline):
 def test_shipped_studies_are_sound(name):
     full, quick = (lay_out(load_study(name), [], quick, 500) for quick in (False, True))
     configs = [check(compose(variant.overrides).values)[0] for variant in (full[0], full[-1], quick[-1])]
-    assert configs[0] != configs[1] != configs[2]
+    assert (configs[0] != configs[1]) == (len(full) > 1)
+    assert configs[1] != configs[2]
 
 
 def test_the_uniaxial_study(tmp_path):

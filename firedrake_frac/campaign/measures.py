@@ -8,6 +8,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from ..config.materials import Material
+from ..config.section import build
 from ..results.folder import FINISHED, Results
 from ..specimen.mesh import linear_subcells
 
@@ -52,18 +54,41 @@ def _pull_after_drop(run: Results) -> float:
     return float(displacement[-1] - displacement[bursts[0][1]]) if bursts else math.nan
 
 
-def _crack_spans(run: Results) -> list[float]:
-    """The width that each separate crack spans, longest first."""
+def _cracks(run: Results) -> list[np.ndarray]:
+    """The x and y of the nodes of each separate crack, widest first."""
     if (frame := run.final_frame) is None:
-        return [math.nan] * 2
+        return []
     cracked, cells = frame.damage > _CRACKED, linear_subcells(frame.cells)
     links = np.vstack([cells[:, pair] for pair in itertools.combinations(range(cells.shape[1]), 2)])
     links = links[cracked[links].all(axis=1)]
     piece = connected_components(coo_array((np.ones(len(links)), links.T), (len(cracked),) * 2), directed=False)[1]
     return sorted(
-        [float(np.ptp(frame.nodes[piece == index, 0])) for index in np.unique(piece[cracked])] + [0.0, 0.0],
-        reverse=True,
+        (frame.nodes[piece == index, :2] for index in np.unique(piece[cracked])), key=lambda nodes: -np.ptp(nodes[:, 0])
     )
+
+
+def _crack_spans(run: Results) -> list[float]:
+    return [*(float(np.ptp(nodes[:, 0])) for nodes in _cracks(run)), 0.0, 0.0]
+
+
+def _crack_heading(run: Results) -> float:
+    """Of the widest crack's straightest line, in degrees anticlockwise from x."""
+    if not (cracks := _cracks(run)):
+        return math.nan
+    x, y = np.linalg.svd(cracks[0] - cracks[0].mean(axis=0), full_matrices=False)[2][0]
+    return math.degrees(math.atan2(y * math.copysign(1, x), abs(x)))
+
+
+def _tearing_energy(run: Results) -> float:
+    """Height times the energy density of undamaged pure shear, once the crack has grown by 15 length scales."""
+    from ..material import driver
+    from ..material.workspace import Bulk
+
+    material, height, history = build(Material, run.config["material"]), run.config["geometry"]["height"], run.history
+    path = driver.Path("pure_shear", history["time"], 1 + history["displacement"] / height)
+    energy = height * driver.drive(Bulk.of(material), [path])[0].stored_energy
+    growth = np.maximum.accumulate(history["crack_length"] - history["crack_length"][0])
+    return float(np.interp(15 * material.length_scale, growth, energy, right=math.nan))
 
 
 MEASURES: dict[str, Callable[[Results], float]] = {
@@ -77,6 +102,8 @@ MEASURES: dict[str, Callable[[Results], float]] = {
     "viscous_free_energy_at_peak": lambda run: float(run.history["viscous_free_energy"][_peak_row(run)]),
     "bursts": lambda run: float(len(_bursts(run))),
     "pull_after_drop": _pull_after_drop,
+    "tearing_energy": _tearing_energy,
+    "crack_heading": _crack_heading,
     "longer_crack": lambda run: _crack_spans(run)[0],
     "shorter_crack": lambda run: _crack_spans(run)[1],
     "crack_ratio": lambda run: (spans := _crack_spans(run))[1] / (spans[0] or math.nan),

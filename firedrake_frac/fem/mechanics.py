@@ -26,6 +26,7 @@ _NEWTON = {
 _INEXACT = {"ksp_type": "gmres", "ksp_pc_side": "left", "ksp_rtol": 0.01, "snes_max_linear_solve_fail": 1000}
 _MULTIGRID = {"pc_type": "gamg", "ksp_gmres_restart": 100, "ksp_max_it": 200, "pc_gamg_reuse_interpolation": False}
 _STALE_AFTER_ITERATIONS = 8  # more than with a fresh preconditioner
+_BROKEN = 1e-3  # g
 
 
 class Mechanics:
@@ -40,6 +41,7 @@ class Mechanics:
         held = specimen.held(spaces.degree)[spaces.node_ids].ravel()
         self.fixed = np.flatnonzero(held | self._gripped if control == "displacement" else held)
         self._external = np.zeros_like(self._traction)
+        self._stiffening, self._trials = 0.0, 0
 
         self._tangent = fd.Function(spaces.at_points(*[spaces.dim] * 4))
         form = self.stiffness_form(fd.TrialFunction(spaces.displacement), fd.TestFunction(spaces.displacement))
@@ -62,7 +64,7 @@ class Mechanics:
             linear = krylov | factorization(self._matrix, reuses)
         options = _NEWTON | linear | settings.petsc.mechanics
         matrices = (self._matrix, self._preconditioned)
-        self.solver = Snes("mechanics", matrices, self.residual, self._jacobian, options, self._potential)
+        self.solver = Snes("mechanics", matrices, self.residual, self._jacobian, options, self._objective)
         self.solver.snes.setLineSearchPreCheck(self._point_downhill)
         self._ksp = self.solver.snes.getKSP()
         self._is_exact = reuses and self._ksp.getType() == "preonly"
@@ -127,12 +129,21 @@ class Mechanics:
 
     def update_tangent(self, u: np.ndarray) -> None:
         self.material.evaluate(u, tangent=True)
-        tangent = self.material.points.tangent
-        self._tangent.dat.data_wo_with_halos.reshape(tangent.shape)[:] = tangent
+        exact = self.material.points.tangent
+        tangent = self._tangent.dat.data_wo_with_halos.reshape(exact.shape)
+        tangent[:] = exact
+        if self._stiffening:
+            broken = np.flatnonzero(self.material.points.degradation[:, 0] < _BROKEN)
+            size = np.abs(exact[broken]).max(axis=1, keepdims=True)
+            tangent[broken] += self._stiffening * size * np.eye(self.spaces.dim**2).ravel()
 
     def _internal_forces(self, u: np.ndarray) -> np.ndarray:
         self.material.evaluate(u)
         return self.spaces.gradient.transposed(self.material.points.stress * self.spaces.weights[:, None])
+
+    def _objective(self, u: np.ndarray) -> float:
+        self._trials += 1
+        return self._potential(u)
 
     def _potential(self, u: np.ndarray) -> float:
         self.material.evaluate(u)
@@ -147,6 +158,11 @@ class Mechanics:
         self._matrix.zeroRowsColumns(global_rows(self._matrix, self.fixed))
 
     def _jacobian(self, u: np.ndarray) -> None:
+        # Broken cells buckle. While the line search has to cut steps, Levenberg's shift steadies them, and them only.
+        was_cut = self._trials > 2
+        relaxed = self._stiffening / 4 if self._stiffening > 1e-6 else 0.0
+        self._stiffening = min(1, max(4 * self._stiffening, 1e-3)) if was_cut else relaxed
+        self._trials = 0
         self._assemble(u)
         self._constrain()
         last = self._ksp.getIterationNumber()
@@ -166,6 +182,7 @@ class Mechanics:
         direction.array[self.fixed] = 0  # multigrid does not keep them exactly
         if self.solver.snes.getFunction()[0].dot(direction) < 0:
             direction.scale(-1)
+            self._trials += 2
         return True
 
     def _rigid_motions(self) -> Any:

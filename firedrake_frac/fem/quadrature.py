@@ -12,6 +12,7 @@ from ..material.kernel import DISSIPATED, DISSIPATED_PROTECTED, STORED, STORED_P
 from ..material.laws import find_law
 from ..material.toughness import deformation_rate, toughness_at
 from ..material.workspace import Bulk
+from ..specimen.mesh import Mesh
 from .spaces import Spaces
 
 # ℓ H beyond this changes g by less than 1e-15, and would only spoil the conditioning of the phase-field problem.
@@ -19,12 +20,17 @@ _DRIVING_FORCE_CAP = 1e7
 
 
 class MaterialPoints:
-    def __init__(self, config: Config, spaces: Spaces, region: np.ndarray) -> None:
+    def __init__(self, config: Config, spaces: Spaces, mesh: Mesh) -> None:
         self.spaces, self.material, self._kinematics = spaces, config.material, config.geometry.kinematics
         self._keeps_history = config.solver.irreversibility == "history"
         self._degradation = find_law("degradations", self.material.degradation).degradation
-        parts, part_of = self.material.parts, region[spaces.point_cells]
-        self._parts = [(part, Bulk.of(part), np.flatnonzero(part_of == index)) for index, part in enumerate(parts)]
+        can_close = self.material.split != "none" and self._kinematics != "plane_stress"
+        is_void = mesh.precracked[spaces.point_cells] & (not can_close)
+        self._void = np.flatnonzero(is_void)
+        parts, part_of = self.material.parts, mesh.region[spaces.point_cells]
+        self._parts = [
+            (part, Bulk.of(part), np.flatnonzero((part_of == index) & ~is_void)) for index, part in enumerate(parts)
+        ]
         self.depends_on_rate = any(part.toughness.depends_on_rate for part in parts)
         self.beta_vi = np.array([part.beta_vi for part in parts])[part_of]
         self.gc_at_rest = np.array([part.toughness.gc for part in parts])[part_of]
@@ -70,6 +76,15 @@ class MaterialPoints:
     def respond(self, points: Points, tangent: bool = False, advance: bool = False) -> None:
         for _, bulk, rows in self._parts:
             kernel.respond(bulk, points, self._kinematics, rows, tangent, advance)
+        if len(self._void):
+            self._respond_as_void(points)
+
+    def _respond_as_void(self, points: Points) -> None:
+        """An initial crack's faces pass through each other, as a slit's do. A faint spring places the nodes between."""
+        void, modulus = self._void, self.material.equilibrium.shear_modulus
+        gradient, stiffness = points.F[void] - self._identity, modulus * points.degradation[void]
+        points.stress[void], points.tangent[void] = stiffness * gradient, stiffness * np.eye(gradient.shape[1]).ravel()
+        points.energy[void, STORED] = modulus / 2 * (gradient**2).sum(axis=1)
 
     def potential(self) -> np.ndarray:
         """W = ψ_st + Δψ_vi / 2, degraded: P is its derivative."""
@@ -91,7 +106,7 @@ class MaterialPoints:
         return self.toughness_at(self.rate(points)) if self.depends_on_rate else self.gc_at_rest
 
     def toughness_at(self, rate: np.ndarray) -> np.ndarray:
-        gc = np.empty_like(rate)
+        gc = self.gc_at_rest.copy()
         for part, _, rows in self._parts:
             gc[rows] = toughness_at(part.toughness, rate[rows])
         return gc

@@ -41,6 +41,8 @@ UNITS = {
     "peak_stress": "MPa",
     "shorter_crack": "mm",
     "longer_crack": "mm",
+    "crack_heading": "°",
+    "tearing_energy": "N/mm",
     "pull_after_drop": "mm",
     "viscous_free_energy_at_peak": "N mm",
 } | dict.fromkeys(

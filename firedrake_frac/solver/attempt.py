@@ -57,14 +57,11 @@ class Attempts:
         return not self._is_plain and (is_at_limit or all(law.rises for law in self._laws))
 
     def tolerance(self, u: np.ndarray) -> float:
-        """For the norm of the nodal forces. A rate is a difference of displacements, and needs more digits."""
+        """For the norm of the nodal forces: small beside the reaction, and beside those at a crack's tip."""
         problem = self._problem
-        noise = (
-            1e-7 * problem.material.material.youngs_modulus * problem.specimen.extent.max() ** (problem.spaces.dim - 1)
-        )
-        force = abs(self._clock.peak_force) or abs(problem.mechanics.force(u))
-        share = problem.settings.force_tolerance / (10 if self._laws else 1)
-        return share * max(force / problem.specimen.force_factor, noise)
+        force = (abs(self._clock.peak_force) or abs(problem.mechanics.force(u))) / problem.specimen.force_factor
+        share = problem.settings.force_tolerance / (10 if self._laws else 1)  # a rate is a difference of strains
+        return share * max(min(force, 4 * problem.tip_force), problem.force_noise)
 
     def _tick(self) -> None:
         if reason := max(self._problem.spaces.comm.allgather(self._stop_reason())):

@@ -43,6 +43,8 @@ def solve_coupled(problem: Problem, guess: Fields, tolerance: float, tick: Tick)
             raise SolveFailed("every coupled correction inverts a cell")
         against_flow = spaces.sum(dd @ update) < 0
         damping = 3 * damping + 0.02 if share < longest or against_flow else damping if error > 0.5 else 0.3 * damping
+        if damping > 1e3:
+            raise SolveFailed("the coupled iteration has stalled")
         d, (u, update, imbalance) = trial, found
         check_stride(problem, Fields(u, d))
 

@@ -34,12 +34,17 @@ class Problem:
         # Bounds on Bernstein coefficients hold between the nodes too, which bounds on nodal values do not.
         bernstein = degree > 1 and is_bounded(config.material.crack_model, config.solver.irreversibility)
         self.spaces = spaces = Spaces(mesh, degree, bernstein, comm)
-        self.material = MaterialPoints(config, spaces, mesh.region)
+        self.material = MaterialPoints(config, spaces, mesh)
         self.mechanics = Mechanics(specimen, control, self.material, config.solver)
         self.phase_field = PhaseField(self.material, config.solver)
         self.crack = Crack(specimen, spaces)
         self.material.points.degradation[mesh.precracked[spaces.point_cells]] = 1e-4
         self.grip_mode = self.mechanics.grip_mode(np.zeros(len(spaces.node_ids) * spaces.dim))
+
+        material, cell = config.material, min(config.material.length_scale, float(np.percentile(mesh.cell_sizes, 5)))
+        strength = min(np.sqrt(part.youngs_modulus * part.toughness.gc / part.length_scale) for part in material.parts)
+        self.tip_force = float(strength * cell ** (mesh.dim - 1))
+        self.force_noise = float(1e-7 * material.youngs_modulus * specimen.extent.max() ** (mesh.dim - 1))
 
         self.pinned = np.isin(spaces.node_ids, mesh.nodes_of(mesh.cells[mesh.precracked], degree))
         self.accepted = self.previous = Fields(np.zeros_like(self.grip_mode), np.zeros(len(spaces.node_ids)))

@@ -42,11 +42,12 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
     """One inexact Newton step for u in each iteration, and Anderson mixing of d. A `step` has its Δt paced."""
     u, d = guess
     mixer, pacer, iteration = Anderson(problem.spaces), step and Pacer(problem, step), 0
+    damage_has_settled = False
     while True:
         tick()
         iteration += 1
         problem.material.set_damage(d)
-        u, imbalance = problem.mechanics.improve(u, tolerance)
+        u, imbalance = problem.mechanics.improve(u, tolerance, steps=10 if damage_has_settled else 1)
         problem.phase_field.drive_by_material()
         u, shift = pacer.adjust(u, d, is_slow=iteration > 5) if pacer else (u, 0.0)
         updated = problem.phase_field.solve(d)
@@ -56,7 +57,8 @@ def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: T
         # A short step's error must stay small beside its increment, or it would blur a flat peak.
         allowed = problem.settings.damage_tolerance
         allowed = min(allowed, max(allowed / 4, 0.04 * problem.damage_step(updated)))
-        if change < allowed and imbalance < 10 * tolerance:
+        damage_has_settled = change < allowed
+        if damage_has_settled and imbalance < 10 * tolerance:
             problem.material.set_damage(updated)
             solution = Fields(problem.mechanics.solve(u, tolerance), updated)
             check_stride(problem, solution)
