@@ -67,6 +67,8 @@ def test_adaptivity_finds_the_fixed_meshs_answer_without_healing(fixed):
     records = list(simulation.steps())
     assert simulation.status == "ruptured"
     assert len(simulation.problem.specimen.mesh.cells) > 1.5 * cells
+    problem = simulation.problem
+    assert set(problem.accepted.u[problem.mechanics.fixed]) == {0, records[-1].displacement / 2}
     assert simulation.clock.peak_force == pytest.approx(peak(fixed)[0], rel=0.02)
     assert records[-1].crack_length == pytest.approx(fixed["crack_length"][-1], rel=0.05)
     assert records[-1].fracture_energy == pytest.approx(fixed["fracture_energy"][-1], rel=0.05)

@@ -88,9 +88,12 @@ class Problem:
             self.mechanics.apply_force(load)
 
     def place_grip(self, u: np.ndarray) -> np.ndarray:
-        if self.mechanics.control == "force":
-            return u
-        return u + (self._load - self.mechanics.displacement(u)) * self.grip_mode
+        """Meets the boundary conditions exactly: extrapolation would double any round-off there at every step."""
+        mechanics = self.mechanics
+        shortfall = self._load - mechanics.displacement(u) if mechanics.control == "displacement" else 0.0
+        placed = u + shortfall * self.grip_mode
+        placed[mechanics.fixed] = self._load * self.grip_mode[mechanics.fixed]
+        return placed
 
     def damage_step(self, d: np.ndarray) -> float:
         return self.spaces.max(self.spaces.nodal_damage(d - self.accepted.d))
