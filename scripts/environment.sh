@@ -9,7 +9,8 @@ ready=$stack/ready-$(cat "$checkout/scripts/build-stack" "$checkout/scripts/requ
 if [ "$(id -u)" = 0 ]; then
     export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi
-if [ ! -e "$ready" ]; then
+# A home folder can outlive the machine whose packages it was built against.
+if [ ! -e "$ready" ] || ! command -v mpicc >/dev/null; then
     "$checkout/scripts/build-stack" "$stack" >&2 </dev/null
     touch "$ready"
 fi

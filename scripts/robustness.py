@@ -74,9 +74,11 @@ def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
         specimen, load = list(SPECIMENS)[number % len(SPECIMENS)], LOADS[number % len(LOADS)]
         toughness = ["constant", "rising", "constant", "falling", "constant"][number % 5]
         options = sorted(set(rng.choices(list(OPTIONS), [6] + [1] * (len(OPTIONS) - 1), k=2)) - {"plain"})
-        if "dirichlet" in options and ("bound" in options or toughness == "rising"):
+        if "dirichlet" in options and ("bound" in options or toughness != "constant"):
             options.remove("dirichlet")  # the product refuses these pairs
         overrides = [*SPECIMENS[specimen], *draw_material(rng, toughness), *draw_load(rng, load, table)]
+        if specimen == "3d" and "adapt" in options:
+            overrides.append("geometry.crack_mesh_size=2")  # or it would not stay coarse
         cases[" ".join([str(number), specimen, load, toughness, *options])] = overrides + [
             text for option in options for text in OPTIONS[option]
         ]

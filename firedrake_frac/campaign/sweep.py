@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import logging
 import math
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from ..errors import InputError
 from ..results.folder import CONFIG, Results
 from ..results.storage import read_json, write_atomically, write_json
 
+log = logging.getLogger(__name__)
 MANIFEST, FORMAT_VERSION = "sweep.json", 1
 
 
@@ -134,11 +136,13 @@ def _choices(override: Override, limit: int) -> list[str]:
 def check_variants(variants: Sequence[Variant], source: Source) -> list[Member]:
     """Composes, checks and meshes every case, so that none starts unless all can."""
     members = []
+    warnings: list[str] = []
     for number, variant in enumerate(variants):
         try:
             composed = compose(variant.overrides, source)
-            is_point = "test" in composed.values
-            config = check_point(composed.values) if is_point else Case.of(check(composed.values)[0]).config
+            case = None if "test" in composed.values else Case.of(check(composed.values)[0])
+            config = case.config if case else check_point(composed.values)
+            warnings += case.warnings() if case else []
         except InputError as error:
             raise InputError(f"{error} (in the case {variant.name})" if variant.labels else str(error)) from None
         members.append(
@@ -149,4 +153,6 @@ def check_variants(variants: Sequence[Variant], source: Source) -> list[Member]:
         path.is_absolute() or ".." in path.parts or not path.parts for path in folders
     ):
         raise InputError("hydra.sweep.subdir: must give each case a folder of its own within the sweep's")
+    for warning in dict.fromkeys(warnings):
+        log.warning("%s", warning)
     return members

@@ -61,6 +61,7 @@ class Config:
             raise BadKey("loading.direction", "z needs geometry.kinematics=3d")
         if self.material.regions and not isinstance(self.geometry, MeshFile):
             raise BadKey("material.regions", "the built-in specimens have no regions; use geometry=mesh")
-        if self.solver.irreversibility == "dirichlet" and any(part.toughness.rises for part in self.material.parts):
-            problem = "under dirichlet, a toughness that rises with rate would heal the damage; use history or bound"
+        depends_on_rate = any(part.toughness.depends_on_rate for part in self.material.parts)
+        if self.solver.irreversibility == "dirichlet" and depends_on_rate:
+            problem = "under dirichlet the damage would heal whenever Gc(r) goes up; use history or bound"
             raise BadKey("solver.irreversibility", problem)

@@ -2,7 +2,6 @@
 
 import importlib
 import pkgutil
-from pathlib import Path
 from types import ModuleType
 from typing import Literal
 
@@ -10,7 +9,7 @@ Family = Literal["crack_models", "degradations", "toughness_laws"]
 
 
 def law_names(family: Family) -> list[str]:
-    return [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent / family)])]
+    return [module.name for module in pkgutil.iter_modules(importlib.import_module(f"{__package__}.{family}").__path__)]
 
 
 def find_law(family: Family, name: str) -> ModuleType:

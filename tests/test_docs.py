@@ -1,0 +1,66 @@
+"""The manual's examples run, and it names every key."""
+
+import dataclasses
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ENVIRONMENT, QUIET, ROOT, SMALL
+
+from firedrake_frac.campaign.measures import MEASURES
+from firedrake_frac.config import fits, geometries, launch, loadings, materials, point, schema
+from firedrake_frac.state import Record
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+
+
+def test_the_tutorial(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    script = "\n".join(blocks("tutorial.md", "sh")).replace("scripts/frac", f"{sys.executable} -m firedrake_frac")
+    subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=ENVIRONMENT, check=True, timeout=500)
+    folder = tmp_path / "outputs/tutorial"
+    (match,) = json.loads((folder / "toughness/summary.json").read_text())["nearest_run"]["values"]
+    assert match["simulated"] == pytest.approx(60, rel=0.01)
+    assert (folder / "rates/sweep.csv").read_text().count("ruptured") == 2
+    assert json.loads((folder / "notches/claims.json").read_text())["claims"][0]["holds"]
+    assert (folder / "notches/figures/force.pdf").exists()
+
+
+def test_a_law_is_one_file(tmp_path):
+    """The laws' folders are given a second place to look, so that the checkout stays as it is."""
+    for name, source in zip(
+        ("crack_models/mixed.py", "toughness_laws/saturating.py"), blocks("development.md", "python"), strict=True
+    ):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).write_text(source)
+    program = f"""
+import firedrake_frac as frac
+from firedrake_frac.material import crack_models, toughness_laws
+crack_models.__path__.append("crack_models")
+toughness_laws.__path__.append("toughness_laws")
+laws = ["material.crack_model=mixed", "material.toughness={{law:saturating,gc_fast:12,r_ref:1}}"]
+steps = list(frac.steps(frac.load_config(*{SMALL + QUIET}, *laws)))
+assert steps[0].max_damage == 0 and steps[-1].crack_length > 8
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=ENVIRONMENT, check=True, timeout=200)
+
+
+def test_every_key_column_and_measure_is_documented():
+    manual = " ".join(page.read_text() for page in PAGES)
+    modules = (fits, geometries, launch, loadings, materials, point, schema)
+    sections = [value for module in modules for value in vars(module).values() if dataclasses.is_dataclass(value)]
+    names = {field.name for section in (*sections, Record) for field in dataclasses.fields(section)} | set(MEASURES)
+    assert {name for name in names if not re.search(rf"[`.]{name}\b", manual)} == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
