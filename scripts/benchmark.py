@@ -28,7 +28,7 @@ SQUARE = (
 )
 ASYMMETRIC = ("geometry=dent_asymmetric", "loading.rate=200mm/min", "geometry.crack_mesh_size=0.275")
 SHEAR = (
-    *("geometry=notched_square", "material=steel", "material.split=volumetric_deviatoric", "solver.degree=1"),
+    *("geometry=notched_square", "material=steel", "material.split=volumetric_deviatoric"),
     *("loading.direction=x", "loading.rate=1e-3", "loading.max_displacement=0.0134"),
 )
 CONVERGED = (
@@ -137,11 +137,11 @@ def kernel():
     )
 
 
-def two_ranks():
-    large = (*ASYMMETRIC, "solver.stop_below_peak=0.95")
+def two_ranks(solver):
+    large = (*ASYMMETRIC, f"solver={solver}", "solver.stop_below_peak=0.97")
     ours, theirs = warmed(*large, ranks=2), warmed(*large)
     row(
-        f"{ours.summary['unknowns']:,} unknowns, two ranks",
+        f"{ours.summary['unknowns']:,} unknowns, `solver={solver}`, two ranks",
         "one rank",
         ours,
         theirs,
@@ -181,7 +181,8 @@ ROWS = {
     "sent": lambda: against_reference("SENT", "geometry=sent"),
     "peer": against_peer,
     "kernel": kernel,
-    "ranks": two_ranks,
+    "ranks": lambda: two_ranks("default"),
+    "ranks_gamg": lambda: two_ranks("gamg"),
     "cells": ten_times_the_cells,
     "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275),
     "shear": lambda: adaptivity("Square in shear", SHEAR, ("geometry.refined_box=[0.45,0,1,1]",), 0.0075),

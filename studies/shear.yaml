@@ -6,7 +6,6 @@ overrides:
   - loading.direction=x
   - loading.rate=1e-3
   - loading.max_displacement=0.0134
-  - solver.degree=1
   - solver.adapt=true
 quick: [material.length_scale=0.02]
 cases:

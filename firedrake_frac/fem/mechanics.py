@@ -25,7 +25,6 @@ _NEWTON = {
 # Any Krylov iterate is a usable direction: the line search and the residual judge it.
 _INEXACT = {"ksp_type": "gmres", "ksp_pc_side": "left", "ksp_rtol": 0.01, "snes_max_linear_solve_fail": 1000}
 _MULTIGRID = {"pc_type": "gamg", "ksp_gmres_restart": 100, "ksp_max_it": 200, "pc_gamg_reuse_interpolation": False}
-_STALE_AFTER_ITERATIONS = 8  # more than with a fresh preconditioner
 _BROKEN = 1e-3  # g
 
 
@@ -61,13 +60,15 @@ class Mechanics:
             linear = _INEXACT | _MULTIGRID
         else:
             krylov = _INEXACT | {"ksp_max_it": 30} if reuses else {"ksp_type": "preonly"}
-            linear = krylov | factorization(self._matrix, reuses)
+            linear = krylov | factorization(self._matrix, reuses and self.spaces.dim == 2)
         options = _NEWTON | linear | settings.petsc.mechanics
         matrices = (self._matrix, self._preconditioned)
         self.solver = Snes("mechanics", matrices, self.residual, self._jacobian, options, self._objective)
         self.solver.snes.setLineSearchPreCheck(self._point_downhill)
         self._ksp = self.solver.snes.getKSP()
         self._is_exact = reuses and self._ksp.getType() == "preonly"
+        # How many more Krylov iterations a stale preconditioner may take. In 2D, MUMPS factorizes in the time of four.
+        self._patience = 2 if self.spaces.dim == 2 and options.get("pc_factor_mat_solver_type") == "mumps" else 8
         self._fresh_iterations: int | None = None
         self.factorizations = 0
 
@@ -167,7 +168,7 @@ class Mechanics:
         self._constrain()
         last = self._ksp.getIterationNumber()
         self._fresh_iterations = self._fresh_iterations or last
-        is_stale = self._ksp.getConvergedReason() < 0 or last >= 1.5 * self._fresh_iterations + _STALE_AFTER_ITERATIONS
+        is_stale = self._ksp.getConvergedReason() < 0 or last >= 1.5 * self._fresh_iterations + self._patience
         if is_stale or self._is_exact or self._preconditioned is self._matrix:
             self._refresh_preconditioner()
 

@@ -10,8 +10,8 @@ from firedrake.petsc import PETSc
 from ..errors import InputError
 
 _INSTANCES = itertools.count()
-# PETSc's own factor is the quicker to apply, and MUMPS's, from about here, much the quicker to compute.
-_MUMPS_FROM_UNKNOWNS = 50_000
+# PETSc's own factor is four times the quicker to apply, and MUMPS's the quicker to compute once there is much fill.
+_MUMPS_FROM_UNKNOWNS, _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D = 5_000, 150_000
 MUMPS = {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 200}
 
 
@@ -19,9 +19,9 @@ class SolveFailed(Exception):
     """This attempt at a step has failed. A shorter one may not."""
 
 
-def factorization(matrix: Any, reused: bool = False) -> dict[str, Any]:
+def factorization(matrix: Any, reused_in_2d: bool = False) -> dict[str, Any]:
     """LDLᵀ and not LLᵀ, because the tangent is indefinite while a crack runs."""
-    limit = _MUMPS_FROM_UNKNOWNS if reused else _MUMPS_FROM_UNKNOWNS / 10
+    limit = _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D if reused_in_2d else _MUMPS_FROM_UNKNOWNS
     if matrix.comm.size > 1 or matrix.size[0] > limit:
         return {"pc_type": "cholesky"} | MUMPS
     ordering = "amd" if PETSc.Sys.hasExternalPackage("suitesparse") else "nd"
