@@ -30,10 +30,9 @@ class Attempts:
         """Staggering is cheap and usually enough, so with rate-dependent toughness it is still tried first, briefly."""
         problem, patience = self._problem, self._problem.settings.max_iterations
         may_oscillate = bool(self._laws)
+        first_patience = min(patience, _BRIEFLY) if may_oscillate else patience
         try:
-            guess, tolerance = self._begin(
-                step, not self._is_plain, min(patience, _BRIEFLY) if may_oscillate else patience
-            )
+            guess, tolerance = self._begin(step, not self._is_plain, first_patience)
             if self._is_plain:
                 return solve_plain(problem, guess, tolerance, self._tick)
             return solve_accelerated(problem, guess, tolerance, self._tick, step if self.is_paced(step) else None)

@@ -56,9 +56,9 @@ class Pacer:
         problem.set_time_step(dt, step.load(dt))
         driven = problem.spaces.sum(along.by_driving_force @ (phase_field.driving_force - before))
         moved = problem.place_grip(u + velocity * (dt - old))
-        return moved if problem.mechanics.is_admissible(moved) else problem.place_grip(u), abs(
-            driven
-        ) / along.stiffness * increment
+        if not problem.mechanics.is_admissible(moved):
+            moved = problem.place_grip(u)
+        return moved, abs(driven) / along.stiffness * increment
 
     def _driving_force_after(self, driving_rate: np.ndarray | float) -> Callable[[float], np.ndarray]:
         """H as a function of Δt: the load moves on, and the same deformation is spread over another time."""

@@ -86,9 +86,8 @@ class Simulation:
                 raise SolveFailed(f"{cause or 'the damage grows too fast'}, even with a time step of {step.dt:.2g} s")
             try:
                 fields = attempts.solve(step)
-                if not control.skips_feature(
-                    last, problem.mechanics.displacement(fields.u), problem.mechanics.force(fields.u)
-                ):
+                reached = problem.mechanics.displacement(fields.u), problem.mechanics.force(fields.u)
+                if not control.skips_feature(last, *reached):
                     break
                 cause = "the step passes over a peak or a drop"
             except SolveFailed as error:
