@@ -6,6 +6,7 @@ overrides:
   - loading.direction=x
   - loading.rate=1e-3
   - loading.max_displacement=0.0134
+  - material.residual_stiffness=1e-6 # steadies the lower corner, which ends up crushed
   - solver.adapt=true
 quick: [material.length_scale=0.02]
 cases:

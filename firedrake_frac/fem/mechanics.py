@@ -8,6 +8,7 @@ from firedrake.assemble import get_assembler
 from firedrake.petsc import PETSc
 
 from ..config.schema import Solver
+from ..material.kernel import STORED_PROTECTED
 from ..specimen.loads import Control
 from ..specimen.specimen import Specimen, rigid_motions
 from .quadrature import MaterialPoints
@@ -134,7 +135,9 @@ class Mechanics:
         tangent = self._tangent.dat.data_wo_with_halos.reshape(exact.shape)
         tangent[:] = exact
         if self._stiffening:
-            broken = np.flatnonzero(self.material.points.degradation[:, 0] < _BROKEN)
+            points = self.material.points
+            # Under the split a compressed point keeps its bulk modulus, and a share of that would swamp its shear.
+            broken = np.flatnonzero((points.degradation[:, 0] < _BROKEN) & (points.energy[:, STORED_PROTECTED] == 0))
             size = np.abs(exact[broken]).max(axis=1, keepdims=True)
             tangent[broken] += self._stiffening * size * np.eye(self.spaces.dim**2).ravel()
 

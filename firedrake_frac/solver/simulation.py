@@ -68,6 +68,7 @@ class Simulation:
                 cause = f"PETSc says: {petsc_message(error)}" if isinstance(error, PETSc.Error) else str(error)
                 self.status, self.reason = "failed", f"gave up {self._where()}: {cause}"
             else:
+                gc.collect(0)  # a few small cycles hold large arrays, which Python's own count would overlook
                 self._judge()
                 yield self.record
 
