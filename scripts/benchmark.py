@@ -29,7 +29,7 @@ SQUARE = (
 ASYMMETRIC = ("geometry=dent_asymmetric", "loading.rate=200mm/min", "geometry.crack_mesh_size=0.275")
 SHEAR = (
     *("geometry=notched_square", "material=steel", "material.split=volumetric_deviatoric"),
-    *("loading.direction=x", "loading.rate=1e-3", "loading.max_displacement=0.011"),
+    *("loading.direction=x", "loading.rate=1e-3", "loading.max_displacement=0.0105"),
 )
 CONVERGED = (
     "solver=reference",

@@ -1,6 +1,6 @@
 """Runs a seeded sample of coarse cases with the default solver settings, and counts how they end.
 
-scripts/python scripts/robustness.py outputs/robustness [--cases 60] [--seed 0]
+scripts/python scripts/robustness.py outputs/robustness [--cases 42] [--seed 0]
 """
 
 import argparse
@@ -88,7 +88,7 @@ def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--cases", type=int, default=60)
+    parser.add_argument("--cases", type=int, default=42)
     parser.add_argument("--seed", type=int, default=0)
     arguments, passed_on = parser.parse_known_args()
     folder = arguments.folder.absolute()

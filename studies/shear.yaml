@@ -5,8 +5,7 @@ overrides:
   - geometry=notched_square
   - loading.direction=x
   - loading.rate=1e-3
-  - loading.max_displacement=0.0134
-  - material.residual_stiffness=1e-6 # steadies the lower corner, which ends up crushed
+  - loading.max_displacement=0.012
   - solver.adapt=true
 quick: [material.length_scale=0.02]
 cases:
