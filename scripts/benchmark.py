@@ -32,10 +32,10 @@ SHEAR = (
     *("loading.direction=x", "loading.rate=1e-3", "loading.max_displacement=0.0105"),
 )
 CONVERGED = (
-    "solver=reference",
-    "solver.damage_tolerance=1e-4",
+    "solver.damage_tolerance=1e-5",
+    "solver.force_tolerance=1e-6",
     "solver.max_iterations=1000",
-    "solver.step_scale=0.5",
+    "solver.step_scale=0.25",
     "solver.stop_below_peak=0.995",
 )
 

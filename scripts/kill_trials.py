@@ -16,7 +16,7 @@ import numpy as np
 from firedrake_frac import read_results
 
 FRAC = [sys.executable, "-m", "firedrake_frac"]
-CASE = ["geometry.crack_mesh_size=0.55", "output.report=false", "output.checkpoint_interval=1ms"]
+CASE = ["material.length_scale=1", "geometry.height=30", "output.report=false", "output.checkpoint_interval=1ms"]
 WRITING = ".checkpoint.h5.partial"
 
 

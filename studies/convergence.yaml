@@ -1,5 +1,6 @@
 title: Convergence in mesh size, time step, eta_f and k
 description: The default specimen, whose size is assumed.
+overrides: [solver.stop_below_peak=0.97]
 quick: [geometry.width=8, geometry.height=15, geometry.notch_length=3]
 cases:
   - geometry.crack_mesh_size: &sizes [0.55mm, 0.275mm, 0.1375mm, 0.07mm]

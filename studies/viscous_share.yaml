@@ -2,7 +2,7 @@ title: What would give approach B a minimum in peak force
 description: >-
   The paper finds one at an intermediate rate. This varies what the paper leaves open: the specimen's width, which is
   assumed, the factor 9 in its printed volumetric viscosity, and whether the dissipation counts twice.
-overrides: [material=epdm_b]
+overrides: [material=epdm_b, solver.stop_below_peak=0.97]
 quick: [geometry.crack_mesh_size=0.55]
 cases:
   - reading:

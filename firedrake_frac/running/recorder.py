@@ -70,13 +70,17 @@ class Recorder:
             return time.monotonic() - self._checkpointed >= self._case.config.output.checkpoint_interval
 
         checkpoint_is_due = on_first_rank(self._comm, append)
-        if self._simulation.status != "running" or self._frame_is_due(record):
+        if self._frame_is_due(record):
             self._write_frame()
         if checkpoint_is_due:
             self._checkpoint()
             on_first_rank(self._comm, self._write_summary)
 
     def finish(self) -> None:
+        simulation = self._simulation
+        if simulation.status in FINISHED and simulation.clock.step not in (step for step, _ in self._frames):
+            simulation.problem.evaluate_accepted(simulation.program.at(simulation.clock.time))
+            self._write_frame()
         self._checkpoint()
         self._warn_of_coarse_crack()
         for key in self._simulation.problem.unused_petsc_options() if self._simulation.status in FINISHED else ():

@@ -26,11 +26,11 @@ class Attempts:
         self._is_plain = problem.settings.scheme == "plain"
         self.iterations = self._allowed = 0
 
-    def solve(self, step: Step) -> Fields:
+    def solve(self, step: Step, briefly: bool) -> Fields:
         """Staggering is cheap and usually enough, so with rate-dependent toughness it is still tried first, briefly."""
         problem, patience = self._problem, self._problem.settings.max_iterations
-        may_oscillate = bool(self._laws)
-        first_patience = min(patience, _BRIEFLY) if may_oscillate else patience
+        may_oscillate = bool(self._laws) and not briefly
+        first_patience = min(patience, _BRIEFLY) if may_oscillate or briefly else patience
         try:
             guess, tolerance = self._begin(step, not self._is_plain, first_patience)
             if self._is_plain:

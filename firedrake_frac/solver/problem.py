@@ -81,6 +81,12 @@ class Problem:
         self.phase_field.begin_step(self.accepted.d, self.pinned)
         self.set_time_step(dt, load)
 
+    def evaluate_accepted(self, load: float) -> None:
+        """Makes the material's response that of the accepted state, in place of some trial's."""
+        self.begin_step(0.0, load)
+        self.material.set_damage(self.accepted.d)
+        self.material.evaluate(self.accepted.u)
+
     def set_time_step(self, dt: float, load: float) -> None:
         self.material.begin_step(dt)
         self._load = load

@@ -21,6 +21,11 @@ from .stepping import StepControl
 
 log = logging.getLogger(__name__)
 _MAX_FAILURES_IN_A_ROW = 30
+_RUPTURED = "ruptured", "the crack parts the grip from the supports"
+
+
+class _CollapseEnded(Exception):
+    """A step after the specimen has parted only draws the end of the curve, and is not worth a second attempt."""
 
 
 class Simulation:
@@ -30,6 +35,7 @@ class Simulation:
         config, specimen, program = case.config, case.specimen, case.program
         self.config, self.program, self.comm = config, program, comm
         self.status, self.reason = "running", ""
+        self._has_parted = False
         self.problem = Problem(config, specimen, program.control, comm)
         if snapshot:
             restore_state(self.problem, snapshot)
@@ -64,6 +70,8 @@ class Simulation:
                     self._step(stop_reason)
             except Interrupted as stop:
                 self.status, self.reason = "interrupted", str(stop)
+            except _CollapseEnded:
+                self.status, self.reason = _RUPTURED
             except (SolveFailed, PETSc.Error) as error:
                 cause = f"PETSc says: {petsc_message(error)}" if isinstance(error, PETSc.Error) else str(error)
                 self.status, self.reason = "failed", f"gave up {self._where()}: {cause}"
@@ -86,12 +94,14 @@ class Simulation:
             if step.dt < self.config.solver.min_time_step or control.failures >= _MAX_FAILURES_IN_A_ROW:
                 raise SolveFailed(f"{cause or 'the damage grows too fast'}, even with a time step of {step.dt:.2g} s")
             try:
-                fields = attempts.solve(step)
+                fields = attempts.solve(step, briefly=self._has_parted)
                 reached = problem.mechanics.displacement(fields.u), problem.mechanics.force(fields.u)
                 if not control.skips_feature(last, *reached):
                     break
                 cause = "the step passes over a peak or a drop"
             except SolveFailed as error:
+                if self._has_parted:
+                    raise _CollapseEnded from None
                 cause = str(error)
             log.debug("rejected a step of %.3g s: %s", step.dt, cause)
             control.reject(step)
@@ -112,8 +122,9 @@ class Simulation:
         # Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does.
         collapsing = 0.01 * abs(clock.peak_force) < abs(now.force) < 0.9 * abs(clock.previous_force) and not is_over
         grip_stands = abs(self.program.at(now.time - now.time_step) - now.displacement) < 1e-4 * abs(now.displacement)
-        if not (collapsing and grip_stands) and self._is_parted():
-            self.status, self.reason = "ruptured", "the crack parts the grip from the supports"
+        self._has_parted = self._is_parted()
+        if self._has_parted and not (collapsing and grip_stands):
+            self.status, self.reason = _RUPTURED
         elif is_over:
             self.status, self.reason = "completed", "the load program has ended"
         elif abs(now.force) < (settings.stop_below_peak or 0) * abs(clock.peak_force):
@@ -135,8 +146,7 @@ class Simulation:
         restore_state(problem, snapshot)
         # Settling in no time keeps the move to the new mesh's equilibrium from counting as a rate of deformation.
         (u, d), before = problem.accepted, problem.previous
-        problem.begin_step(0.0, self.program.at(self.clock.time))
-        problem.material.set_damage(d)
+        problem.evaluate_accepted(self.program.at(self.clock.time))
         try:
             settled = problem.mechanics.solve(u, Attempts(problem, self.clock, self.record, str).tolerance(u))
         except SolveFailed as error:
