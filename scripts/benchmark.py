@@ -166,11 +166,18 @@ def ten_times_the_cells():
     print_row(case, "memory above start-up", *sizes, memory[1] / memory[0], f"start-up {idle.megabytes:.0f} MB")
 
 
-def adaptivity(name, overrides, fixed, length_scale):
+def distance_between(one, other):
+    return max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
+
+
+def adaptivity(name, overrides, fixed, length_scale, centre=None):
+    """A specimen that is symmetric about a `centre` may break at either notch, so its crack is also turned round."""
     ours, theirs = warmed(*overrides, "solver.adapt=true"), run(*overrides, *fixed)
     frames = [read_results(timed.folder).final_frame for timed in (ours, theirs)]
     cracks = [frame.nodes[frame.damage > 0.9] for frame in frames]
-    gap = max(KDTree(one).query(other)[0].max() for one, other in (cracks, cracks[::-1]))
+    gap = distance_between(*cracks)
+    if centre:
+        gap = min(gap, distance_between(cracks[0], centre - (cracks[1] - centre)))
     cells = f"{ours.summary['cells']} against {theirs.summary['cells']} cells"
     remarks = differences(ours, theirs, ["peak_force"]), f"cracks at most {gap / length_scale:.1f} ℓ apart", cells
     row(f"{name}, adaptive", "a fixed mesh", ours, theirs, *remarks)
@@ -184,7 +191,7 @@ ROWS = {
     "ranks": lambda: two_ranks("default"),
     "ranks_gamg": lambda: two_ranks("gamg"),
     "cells": ten_times_the_cells,
-    "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275),
+    "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275, centre=(12.5, 37.5)),
     "shear": lambda: adaptivity("Square in shear", SHEAR, ("geometry.refined_box=[0.45,0,1,1]",), 0.0075),
 }
 

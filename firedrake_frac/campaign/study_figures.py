@@ -46,7 +46,7 @@ def _curves(plot: Plot, selected: Selected) -> Drawn:
     figure, cells = _split(plot, selected, ys)
     for panel, y, cases in cells:
         lines = [panel.plot(run.history[x], run.history[y])[0] for _, run in cases]
-        panel.set_xlabel(label(x))
+        panel.set(xlabel=label(x, is_point), ylabel=label(y, is_point))
         if len(cases) > 1:
             legend(panel, lines, distinguishing(cases))
     rows = [

@@ -50,9 +50,10 @@ UNITS = {
 )
 
 
-def label(quantity: str) -> str:
-    name = quantity.replace("_", " ").capitalize()
-    return f"{name} ({UNITS[quantity]})" if quantity in UNITS else name
+def label(quantity: str, at_a_point: bool = False) -> str:
+    name, unit = quantity.replace("_", " ").capitalize(), UNITS.get(quantity)
+    unit = "MPa" if at_a_point and unit == "N mm" else unit  # there, energies are densities
+    return f"{name} ({unit})" if unit else name
 
 
 def colour(index: int) -> str:
