@@ -15,6 +15,7 @@ _STYLE: Any = {
     "text.parse_math": False,  # labels hold users' text
     "font.size": 9,
     "axes.titlesize": 9.5,
+    "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": cycler(linestyle=["-", "--", ":"]) * cycler(color=_COLOURS),
