@@ -41,6 +41,7 @@ from firedrake_frac.case import Case
         ("geometry.layers=2", "geometry.layers: has no meaning in plane_stress"),
         ("material.regions={a:{beta_vi:1}}", "material.regions: the built-in specimens have no regions"),
         ("material=epdm_rising solver.irreversibility=dirichlet", "solver.irreversibility: .* would heal"),
+        ("material=epdm_falling solver.irreversibility=dirichlet", "solver.irreversibility: .* would heal"),
         ("loading=creep loading.duration=1", "loading.duration: counts from the start"),
         ("loading=creep loading.rate=1", "loading.rate: unknown key"),
         ("loading.rate=${nowhere}", "loading.rate: .*nowhere"),

@@ -67,11 +67,10 @@ class Mechanics:
         self.solver = Snes("mechanics", matrices, self.residual, self._jacobian, options, self._objective)
         self.solver.snes.setLineSearchPreCheck(self._point_downhill)
         self._ksp = self.solver.snes.getKSP()
-        self._is_exact = reuses and self._ksp.getType() == "preonly"
+        self._always_refreshes = not reuses or self._ksp.getType() == "preonly"
         # How many more Krylov iterations a stale preconditioner may take. In 2D, MUMPS factorizes in the time of four.
         self._patience = 2 if self.spaces.dim == 2 and options.get("pc_factor_mat_solver_type") == "mumps" else 8
         self._fresh_iterations: int | None = None
-        self.factorizations = 0
 
     def stiffness_form(self, trial: Any, test: Any) -> Any:
         i, J, k, L = fd.indices(4)
@@ -172,14 +171,13 @@ class Mechanics:
         last = self._ksp.getIterationNumber()
         self._fresh_iterations = self._fresh_iterations or last
         is_stale = self._ksp.getConvergedReason() < 0 or last >= 1.5 * self._fresh_iterations + self._patience
-        if is_stale or self._is_exact or self._preconditioned is self._matrix:
+        if is_stale or self._always_refreshes:
             self._refresh_preconditioner()
 
     def _refresh_preconditioner(self) -> None:
         if self._preconditioned is not self._matrix:
             self._matrix.copy(self._preconditioned, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
         self._fresh_iterations = None
-        self.factorizations += 1
 
     def _point_downhill(self, x: Any, direction: Any) -> bool:
         """Where the tangent is indefinite, Newton's step may climb towards a saddle point."""

@@ -29,32 +29,8 @@ _TRUE = {"true", "cauchy", "log", "logarithmic", "hencky", "wahre"}
 _FILLERS = {"nominal", "nom", "engineering", "eng", "engg", "technical", "tensile", "axial", "ratio", "test", "total"}
 _FILLERS |= {"elapsed", "applied", "measured", "standard", "crosshead", "grip", "first", "piola", "kirchhoff", "in"}
 # Machines and people are careless with letter case, and mPa is never meant.
-_UNITS = {
-    unit.lower(): unit
-    for unit in [
-        "Pa",
-        "kPa",
-        "MPa",
-        "GPa",
-        "psi",
-        "ksi",
-        "bar",
-        "N",
-        "kN",
-        "lbf",
-        "kgf",
-        "m",
-        "cm",
-        "mm",
-        "um",
-        "μm",
-        "s",
-        "ms",
-        "min",
-        "h",
-        "%",
-    ]
-}
+_UNITS = {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "psi", "ksi", "bar", "N", "kN", "lbf", "kgf")}
+_UNITS |= {unit: unit for unit in ("m", "cm", "mm", "um", "μm", "s", "ms", "min", "h", "%")}
 _UNITS |= {"n/mm2": "MPa", "n/mm^2": "MPa", "n/m2": "Pa", "n/m^2": "Pa", "kn/m2": "kPa", "pct": "%", "percent": "%"}
 _UNITS |= dict.fromkeys(["sec", "secs", "second", "seconds"], "s") | {"minutes": "min", "hours": "h", "inch": "inch"}
 _UNITS |= dict.fromkeys(["-", "–", "—", "1", "mm/mm", "m/m", "in/in", "none", "dimensionless", "unitless"], "1")
