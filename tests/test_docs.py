@@ -56,6 +56,7 @@ def test_every_key_column_and_measure_is_documented():
     manual = " ".join(page.read_text() for page in PAGES)
     modules = (fits, geometries, launch, loadings, materials, point, schema)
     sections = [value for module in modules for value in vars(module).values() if dataclasses.is_dataclass(value)]
+    sections = [section for section in sections if section.__module__.startswith("firedrake_frac")]
     names = {field.name for section in (*sections, Record) for field in dataclasses.fields(section)} | set(MEASURES)
     assert {name for name in names if not re.search(rf"[`.]{name}\b", manual)} == set()
 
