@@ -23,7 +23,7 @@ class CoupledSystem:
         mixed = spaces.displacement * spaces.damage
         (du, dd), (v, w) = fd.TrialFunctions(mixed), fd.TestFunctions(mixed)
         self._softening, self._driving = (fd.Function(spaces.at_points(spaces.dim, spaces.dim)) for _ in range(2))
-        form = mechanics.stiffness_form(du, v) + phase_field.diffusion_form(dd, w) + phase_field.reaction_form(dd, w)
+        form = mechanics.stiffness.form(du, v) + phase_field.diffusion_form(dd, w) + phase_field.reaction_form(dd, w)
         form += (fd.inner(self._softening, fd.grad(v)) * dd + fd.inner(self._driving, fd.grad(du)) * w) * spaces.dx
         self._assembler = get_assembler(form, mat_type="aij")
         self._jacobian = self._assembler.allocate()
@@ -34,7 +34,7 @@ class CoupledSystem:
     def newton_step(self, u: np.ndarray, d: np.ndarray, damping: float) -> tuple[np.ndarray, np.ndarray]:
         """The corrections of u and d, with the phase field's own block taken 1 + `damping` times."""
         mechanics, phase_field = self._mechanics, self._phase_field
-        mechanics.update_tangent(u)
+        mechanics.stiffness.update_tangent(u)
         phase_field.drive_by_material()
         phase_field.update_reactivity(d)
         damage_residual = phase_field.residual(d)

@@ -1,0 +1,67 @@
+"""How Newton's linear systems are solved. The accelerated scheme keeps an old preconditioner for as long as it serves."""
+
+from typing import Any
+
+import firedrake as fd
+from firedrake.petsc import PETSc
+
+from ..config.schema import Solver
+from ..specimen.mesh import Mesh
+from ..specimen.specimen import rigid_motions
+from .snes import factorization
+from .spaces import Spaces
+
+# Preconditioning from the left measures the error as a displacement, and so sees broken cells, which carry no force.
+# Any Krylov iterate is a usable direction: the line search and the residual judge it.
+_INEXACT = {"ksp_type": "gmres", "ksp_pc_side": "left", "ksp_rtol": 0.01, "snes_max_linear_solve_fail": 1000}
+_MULTIGRID = {"pc_type": "gamg", "ksp_gmres_restart": 100, "ksp_max_it": 200, "pc_gamg_reuse_interpolation": False}
+
+
+class Preconditioner:
+    """`matrix` is a copy of the stiffness, from which PETSc builds the preconditioner whenever the copy changes."""
+
+    def __init__(self, stiffness: Any, spaces: Spaces, mesh: Mesh, settings: Solver) -> None:
+        self._stiffness, self._is_kept = stiffness, settings.scheme == "accelerated"
+        self.matrix = stiffness.convert("aij", PETSc.Mat())
+        self.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+        self.matrix.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
+        if settings.linear_solver == "gamg":
+            self.matrix.setNearNullSpace(_rigid_motions(spaces, mesh))
+            self.options = _INEXACT | _MULTIGRID
+        else:
+            krylov = _INEXACT | {"ksp_max_it": 30} if self._is_kept else {"ksp_type": "preonly"}
+            self.options = krylov | factorization(self.matrix, self._is_kept and spaces.dim == 2)
+        # How many more Krylov iterations a stale preconditioner may take. In 2D, MUMPS factorizes in the time of four.
+        self._patience = 2 if spaces.dim == 2 and self.options.get("pc_factor_mat_solver_type") == "mumps" else 8
+        self._fresh_iterations: int | None = None
+        self._is_stale = False
+        self._imbalance = stiffness.createVecLeft()
+
+    def judge(self, ksp: Any, load: Any, solution: Any) -> None:
+        """By the solve that it has just served."""
+        iterations = ksp.getIterationNumber()
+        self._fresh_iterations = self._fresh_iterations or iterations
+        is_slow = ksp.getConvergedReason() < 0 or iterations >= 1.5 * self._fresh_iterations + self._patience
+        # A mode that was nearly singular when it was built swamps GMRES's measure, which then sees nothing else.
+        self._stiffness.mult(solution, self._imbalance)
+        self._imbalance.axpy(-1, load)
+        is_blind = self._imbalance.norm() > 0.5 * load.norm()
+        self._is_stale = is_slow or is_blind or not self._is_kept or ksp.getType() == "preonly"
+
+    def refresh_if_stale(self) -> None:
+        if self._is_stale:
+            self.refresh()
+
+    def refresh(self) -> None:
+        self._stiffness.convert("aij", self.matrix)
+        self._fresh_iterations, self._is_stale = None, not self._is_kept
+
+
+def _rigid_motions(spaces: Spaces, mesh: Mesh) -> Any:
+    motions = []
+    for motion in rigid_motions(mesh.nodes(spaces.degree)[spaces.node_ids]):
+        motions.append(fd.Function(spaces.displacement))
+        motions[-1].dat.data_wo[:] = motion
+    basis = fd.VectorSpaceBasis(motions, comm=spaces.comm)
+    basis.orthonormalize()
+    return basis.nullspace()
