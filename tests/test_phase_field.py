@@ -22,10 +22,11 @@ def profile_error(tmp_path, model, degree, cell, exact):
         f"material.crack_model={model}",
     ]
     problem = Simulation(Case.of(frac.load_config(*overrides, f"solver.degree={degree}"))).problem
-    spaces, vertices = problem.spaces, problem.specimen.mesh.vertices[problem.specimen.mesh.cells]
-    distance = np.maximum((spaces.rule @ vertices)[..., 1].ravel()[spaces.point_ids] - 1, 0)
-    error = np.sqrt(spaces.integral((spaces.damage_value(problem.accepted.d) - exact(distance)) ** 2))
-    return error, spaces.integral(problem.phase_field.crack_density(problem.accepted.d) * (distance > 0))
+    spaces, d = problem.spaces, problem.accepted.d
+    height = spaces.damage_value(spaces.damage_coefficients(problem.specimen.mesh.nodes(degree)[spaces.node_ids, 1]))
+    distance = np.maximum(height - 1, 0)
+    error = np.sqrt(spaces.integral(((spaces.damage_value(d) - exact(distance)) ** 2).mean(axis=0)))
+    return error, spaces.integral(problem.phase_field.crack_density(d) * (distance[0] > 0))
 
 
 @pytest.mark.parametrize("degree", [1, 2])

@@ -22,9 +22,10 @@ class CoupledSystem:
         self._spaces = spaces = mechanics.spaces
         mixed = spaces.displacement * spaces.damage
         (du, dd), (v, w) = fd.TrialFunctions(mixed), fd.TestFunctions(mixed)
-        self._softening, self._driving = (fd.Function(spaces.at_points(spaces.dim, spaces.dim)) for _ in range(2))
+        self._softening, self._driving = (fd.Function(spaces.at_samples(spaces.dim, spaces.dim)) for _ in range(2))
         form = mechanics.stiffness.form(du, v) + phase_field.diffusion_form(dd, w) + phase_field.reaction_form(dd, w)
-        form += (fd.inner(self._softening, fd.grad(v)) * dd + fd.inner(self._driving, fd.grad(du)) * w) * spaces.dx
+        coupling = fd.inner(self._softening, fd.grad(v)) * dd + fd.inner(self._driving, fd.grad(du)) * w
+        form += coupling * spaces.sample_dx
         self._assembler = get_assembler(form, mat_type="aij")
         self._jacobian = self._assembler.allocate()
         self._ksp = PETSc.KSP().create(self._jacobian.petscmat.comm)
@@ -42,13 +43,13 @@ class CoupledSystem:
         residual = np.concatenate([mechanics.residual(u), damage_residual / (1 + damping)])
         residual[held] = 0
 
-        values = self._spaces.damage_value(d)
+        values, samples = self._spaces.damage_value(d), self._spaces.samples
         slope = self._material.degradation(values)[1]
         softening, driving = (
-            function.dat.data_wo_with_halos.reshape(len(values), -1) for function in (self._softening, self._driving)
+            function.dat.data_wo_with_halos.reshape(values.size, -1) for function in (self._softening, self._driving)
         )
-        softening[:] = slope[:, None] * self._stress_by_degradation()
-        driving[:] = self._source_by_deformation(values, slope) * phase_field.weighting[:, None] / (1 + damping)
+        softening[samples] = slope[..., None] * self._stress_by_degradation()
+        driving[samples] = self._source_by_deformation(values, slope) * phase_field.weighting[:, None] / (1 + damping)
         matrix = self._assembler.assemble(tensor=self._jacobian).petscmat
         matrix.zeroRowsColumns(global_rows(matrix, held))
         correction = solve_linear(self._ksp, -residual)
@@ -75,10 +76,10 @@ class CoupledSystem:
             gc = material.toughness(at)
             return viscous / gc + is_loading * slope * material.trial_driving_force(at, gc)
 
-        derivative, base = np.empty_like(points.F), source(points)
+        derivative, base = np.empty((*values.shape, points.F.shape[1])), source(points)
         for component in range(points.F.shape[1]):
             probe.F[:, component] += _PROBE
             material.respond(probe)
-            derivative[:, component] = (source(probe) - base) / _PROBE
+            derivative[..., component] = (source(probe) - base) / _PROBE
             probe.F[:] = points.F
         return np.nan_to_num(derivative)

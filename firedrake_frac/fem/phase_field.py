@@ -53,7 +53,7 @@ class PhaseField:
         self.weighting = material.gc_at_rest / material.material.toughness.gc
 
         trial, test = fd.TrialFunction(spaces.damage), fd.TestFunction(spaces.damage)
-        self._diffusivity, self._reactivity = fd.Function(spaces.at_points()), fd.Function(spaces.at_points())
+        self._diffusivity, self._reactivity = fd.Function(spaces.at_points()), fd.Function(spaces.at_samples())
         self._diffusivity.dat.data_wo[:] = self.weighting * 2 * self._length / self._model.NORMALIZATION
         self._diffusion = fd.assemble(self.diffusion_form(trial, test), mat_type="aij").petscmat
         self._assembler = get_assembler(self.reaction_form(trial, test), mat_type="aij")
@@ -70,7 +70,7 @@ class PhaseField:
         return self._diffusivity * fd.inner(fd.grad(trial), fd.grad(test)) * self.spaces.dx
 
     def reaction_form(self, trial: Any, test: Any) -> Any:
-        return self._reactivity * trial * test * self.spaces.dx
+        return self._reactivity * trial * test * self.spaces.sample_dx
 
     def begin_step(self, old: np.ndarray, pinned: np.ndarray) -> None:
         """`old` is the accepted damage, and `pinned` marks the nodes that are held at 1."""
@@ -102,7 +102,7 @@ class PhaseField:
         values = self.spaces.damage_value(d)
         local = self.viscosity * (values - self.old_values) + self.material.degradation(values)[1] * self.driving_force
         local += self._model.local_density(values)[1] / (self._length * self._model.NORMALIZATION)
-        residual = self._diffuse(d) + self.spaces.damage_value.transposed(self.spaces.weights * self.weighting * local)
+        residual = self._diffuse(d) + self.spaces.damage_load(self.weighting * local)
         residual[self.pinned] = 0
         return residual
 
@@ -120,7 +120,7 @@ class PhaseField:
 
     def update_reactivity(self, d: np.ndarray) -> None:
         curvature = self._curvature(self.spaces.damage_value(d))
-        self._reactivity.dat.data_wo_with_halos[:] = self.weighting * (self.viscosity + curvature)
+        self._reactivity.dat.data_wo_with_halos[self.spaces.samples] = self.weighting * (self.viscosity + curvature)
 
     def at_bounds(self, d: np.ndarray, residual: np.ndarray) -> np.ndarray:
         """Marks the nodes that a bound or a pin holds."""
@@ -130,11 +130,11 @@ class PhaseField:
         residual = self.residual(d)
         e = np.where(self.at_bounds(d, residual), 0, d - self._old)
         values, e_values = self.spaces.damage_value(d), self.spaces.damage_value(e)
-        weighted = self.spaces.weights * self.weighting * e_values
-        stiffness = e @ self._diffuse(e) + weighted @ (self._curvature(values) * e_values)
-        viscosity = weighted @ (self.viscosity * e_values) * self.material.dt
+        weighted = self.spaces.weights * self.weighting / len(e_values) * e_values
+        stiffness = e @ self._diffuse(e) + np.vdot(weighted, self._curvature(values) * e_values)
+        viscosity = np.vdot(weighted, self.viscosity * e_values) * self.material.dt
         residual, stiffness, viscosity = self.spaces.sum(np.array([e @ residual, stiffness, viscosity]))
-        return Projection(residual, stiffness, viscosity, weighted * self.material.degradation(values)[1])
+        return Projection(residual, stiffness, viscosity, (weighted * self.material.degradation(values)[1]).sum(axis=0))
 
     def _jacobian(self, d: np.ndarray) -> None:
         self.update_reactivity(d)
@@ -146,6 +146,6 @@ class PhaseField:
 
     def crack_density(self, d: np.ndarray) -> np.ndarray:
         """γ at the quadrature points."""
-        local = self._model.local_density(self.spaces.damage_value(d))[0]
+        local = self._model.local_density(self.spaces.damage_value(d))[0].mean(axis=0)
         slope = self.spaces.damage_gradient(d).reshape(len(local), -1)
         return (local / self._length + self._length * np.einsum("pi,pi->p", slope, slope)) / self._model.NORMALIZATION

@@ -54,7 +54,7 @@ class MaterialPoints:
         return (1 - k) * g + k, (1 - k) * slope, (1 - k) * curvature
 
     def set_damage(self, d: np.ndarray) -> None:
-        g = self.degradation(self.spaces.damage_value(d))[0][:, None]
+        g = self.degradation(self.spaces.damage_value(d))[0].mean(axis=0)[:, None]
         if self.material.split == "none":  # the stress is proportional to g, so the last evaluation still serves
             ratio = g / self.points.degradation
             self.points.stress[:] *= ratio

@@ -15,7 +15,7 @@ from ..specimen.mesh import Mesh
 
 # By dimension and element degree. Each rule is symmetric under permutations of the vertices, so a cell has the same
 # points however it is oriented on its rank. On tetrahedra those of degrees 3, 4 and 6 are not.
-QUADRATURE_DEGREE = {(2, 1): 2, (2, 2): 4, (3, 1): 2, (3, 2): 2}
+_QUADRATURE_DEGREE = {(2, 1): 2, (2, 2): 4, (3, 1): 2, (3, 2): 2}
 
 
 class Operator:
@@ -57,7 +57,12 @@ def cell_numbers(mesh: Mesh, distributed: Any) -> np.ndarray:
 
 
 class Spaces:
-    """`node_ids` and `point_ids` give the number in the plain mesh of each node and point that this rank owns."""
+    """`node_ids` and `point_ids` give the number in the plain mesh of each node and point that this rank owns.
+
+    The material lives at the points, and the damage is integrated at the samples. With quadratic elements the two are
+    the same. A linear cell deforms uniformly, so it has one point, which feels the mean over its several samples.
+    Values at the samples have the shape (sample, point), so that values at the points broadcast against them.
+    """
 
     def __init__(self, mesh: Mesh, degree: int, bernstein: bool, comm: MPI.Intracomm) -> None:
         self.comm, self.dim, self.degree = comm, mesh.dim, degree
@@ -66,43 +71,62 @@ class Spaces:
         self.scalar = fd.FunctionSpace(self.mesh, "Lagrange", degree)
         self.damage = fd.FunctionSpace(self.mesh, "Bernstein", degree) if bernstein else self.scalar
 
-        quadrature_degree = QUADRATURE_DEGREE[self.dim, degree]
-        self.dx = fd.dx(domain=self.mesh, degree=quadrature_degree)
-        self._element = fd.FiniteElement("Quadrature", self.mesh.ufl_cell(), quadrature_degree, quad_scheme="default")
-        points = make_quadrature(self.scalar.finat_element.cell, quadrature_degree).point_set.points
+        self._sample_degree = _QUADRATURE_DEGREE[self.dim, degree]
+        self._point_degree = 1 if degree == 1 else self._sample_degree
+        self.dx, self.sample_dx = (
+            fd.dx(self.mesh, degree=exact) for exact in (self._point_degree, self._sample_degree)
+        )
+        points = make_quadrature(self.scalar.finat_element.cell, self._point_degree).point_set.points
         self.rule = np.column_stack([1 - points.sum(axis=1), points])
-
         self.weights = fd.assemble(fd.TestFunction(self.at_points()) * self.dx).dat.data_ro.copy()
+        by_cell = np.argsort(self.at_points().cell_node_list.ravel())
+        samples = self.at_samples().cell_node_list
+        self.samples = samples.reshape(-1, samples.shape[1] // len(self.rule))[by_cell].T.astype(np.intp, order="C")
+
         self.gradient = Operator(fd.grad(fd.TrialFunction(self.displacement)), self.at_points(self.dim, self.dim))
-        self.damage_value = Operator(fd.TrialFunction(self.damage), self.at_points())
+        self._damage_value = Operator(fd.TrialFunction(self.damage), self.at_samples())
         self.damage_gradient = Operator(fd.grad(fd.TrialFunction(self.damage)), self.at_points(self.dim))
 
         self.cell_ids = cell_numbers(mesh, self.mesh)
-        cell_nodes = mesh.nodes_of(mesh.cells[self.cell_ids], degree)
-        self.ghosted_node_ids = self._match(self.displacement, mesh.nodes(degree)[cell_nodes], cell_nodes)
+        cell_nodes, sizes = mesh.nodes_of(mesh.cells[self.cell_ids], degree), mesh.cell_sizes[self.cell_ids]
+        self.ghosted_node_ids = self._match(self.displacement, mesh.nodes(degree)[cell_nodes], cell_nodes, sizes)
         self.node_ids = self.ghosted_node_ids[: self.scalar.dof_dset.size]
         point_numbers = self.cell_ids[:, None] * len(self.rule) + np.arange(len(self.rule))
         point_positions = self.rule @ mesh.vertices[mesh.cells[self.cell_ids]]
-        self.point_ids = self._match(self.at_points(self.dim), point_positions, point_numbers)
+        self.point_ids = self._match(self.at_points(self.dim), point_positions, point_numbers, sizes)
         self.point_cells = self.point_ids // len(self.rule)
         order = np.argsort(self.ghosted_node_ids)
         self.cell_nodes = order[np.searchsorted(self.ghosted_node_ids, cell_nodes, sorter=order)]  # in VTK's order
 
     def at_points(self, *shape: int) -> Any:
+        return self._quadrature_space(self._point_degree, shape)
+
+    def at_samples(self, *shape: int) -> Any:
+        return self._quadrature_space(self._sample_degree, shape)
+
+    def _quadrature_space(self, degree: int, shape: tuple[int, ...]) -> Any:
+        element = fd.FiniteElement("Quadrature", self.mesh.ufl_cell(), degree, quad_scheme="default")
         return (
-            fd.TensorFunctionSpace(self.mesh, self._element, shape=shape)
-            if shape
-            else fd.FunctionSpace(self.mesh, self._element)
+            fd.TensorFunctionSpace(self.mesh, element, shape=shape) if shape else fd.FunctionSpace(self.mesh, element)
         )
 
-    def _match(self, space: Any, positions: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    def damage_value(self, d: np.ndarray) -> np.ndarray:
+        """At the samples."""
+        return self._damage_value(d)[self.samples]
+
+    def damage_load(self, density: np.ndarray) -> np.ndarray:
+        """The integral of a density at the samples against each basis function of the damage."""
+        weighted = np.empty(self.samples.size)
+        weighted[self.samples] = density * (self.weights / len(self.samples))
+        return self._damage_value.transposed(weighted)
+
+    def _match(self, space: Any, positions: np.ndarray, numbers: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """Matches by position within each cell: the faces of a slit share positions, but never a cell."""
         local = fd.Function(space).interpolate(fd.SpatialCoordinate(self.mesh)).dat.data_ro_with_halos
         matched = np.empty(len(local), np.int64)
-        size = np.ptp(positions, axis=1).max(axis=1)
         for nodes in space.cell_node_list.T:
             distance = np.linalg.norm(positions - local[nodes, None], axis=2)
-            if (distance.min(axis=1) > 1e-6 * size).any():
+            if (distance.min(axis=1) > 1e-6 * sizes).any():
                 raise RuntimeError("Firedrake's nodes or quadrature points are not where they are expected")
             matched[nodes] = np.take_along_axis(numbers, distance.argmin(axis=1)[:, None], axis=1)[:, 0]
         return matched
