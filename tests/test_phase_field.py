@@ -78,7 +78,6 @@ def test_a_weaker_region_sets_the_strength_and_takes_the_crack(tmp_path):
         *on_mesh(mesh),
         *BAR,
         "loading.max_displacement=1",
-        "solver.step_scale=0.2",  # the default steps can miss the kink at AT1's peak by 1.5%
         "material.crack_model=at1",
         "material.regions={upper:{toughness:{gc:0.675}}}",
     ]

@@ -13,6 +13,7 @@ from .staggered import RanAway, solve_accelerated, solve_plain
 from .stepping import Step
 
 _BRIEFLY = 25  # iterations
+_UNDAMAGED = 1e-12
 
 
 class Interrupted(Exception):
@@ -51,9 +52,14 @@ class Attempts:
         return guess, self.tolerance(guess.u)
 
     def is_paced(self, step: Step) -> bool:
-        """Not with a falling Gc: a shortened step would feign a high rate, and start the crack early."""
+        """Not where holding the damage's increment could start the crack early.
+
+        Under a falling Gc a shortened step would feign a high rate. Below AT1's threshold it would leap to the branch
+        that snaps back from it.
+        """
         is_at_limit = step.load_share < 0.05  # where starting early would no longer show
-        return not self._is_plain and (is_at_limit or all(law.rises for law in self._laws))
+        is_safe = self._last.max_damage > _UNDAMAGED and all(law.rises for law in self._laws)
+        return not self._is_plain and (is_at_limit or is_safe)
 
     def tolerance(self, u: np.ndarray) -> float:
         """For the norm of the nodal forces: small beside the reaction, and beside those at a crack's tip."""
