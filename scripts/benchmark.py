@@ -167,7 +167,8 @@ def ten_times_the_cells():
 
 
 def distance_between(one, other):
-    return max(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
+    """How far the shorter of two cracks strays from the longer."""
+    return min(KDTree(one).query(other)[0].max(), KDTree(other).query(one)[0].max())
 
 
 def adaptivity(name, overrides, fixed, length_scale, centre=None):
@@ -179,8 +180,9 @@ def adaptivity(name, overrides, fixed, length_scale, centre=None):
     if centre:
         gap = min(gap, distance_between(cracks[0], centre - (cracks[1] - centre)))
     cells = f"{ours.summary['cells']} against {theirs.summary['cells']} cells"
-    remarks = differences(ours, theirs, ["peak_force"]), f"cracks at most {gap / length_scale:.1f} ℓ apart", cells
-    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, *remarks)
+    lengths = [read_results(timed.folder).history["crack_length"][-1] for timed in (ours, theirs)]
+    crack = f"paths within {gap / length_scale:.1f} ℓ, {lengths[0]:.3g} against {lengths[1]:.3g} mm long"
+    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, differences(ours, theirs, ["peak_force"]), crack, cells)
 
 
 ROWS = {
