@@ -7,6 +7,9 @@ import numpy as np
 from .specimen.loads import LoadProgram
 from .specimen.specimen import Specimen
 
+CRACKED = 0.9  # the damage from which material counts towards a crack's size
+SEVERED = 0.95  # and from which it no longer joins the specimen
+
 
 @dataclasses.dataclass
 class Clock:

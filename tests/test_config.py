@@ -7,6 +7,9 @@ from support import ENVIRONMENT, ROOT
 
 import firedrake_frac as frac
 from firedrake_frac.case import Case
+from firedrake_frac.config.launch import Launch
+from firedrake_frac.config.loader import load_launch
+from firedrake_frac.config.section import build
 
 
 @pytest.mark.parametrize(
@@ -141,3 +144,7 @@ def test_results_are_never_overwritten(inline, refusal, tmp_path):
     ):
         assert "is not empty" in refusal(*words)
     assert (tmp_path / "out/history.csv").read_bytes() == before
+
+
+def test_launch_defaults_are_those_of_conf():
+    assert load_launch([]) == build(Launch, {"sweep": {}, "site": {}})

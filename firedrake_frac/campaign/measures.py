@@ -5,15 +5,12 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..config.materials import Material
 from ..config.section import build
 from ..results.folder import FINISHED, Results
-from ..specimen.mesh import linear_subcells
-
-_CRACKED = 0.9
+from ..specimen.mesh import linear_subcells, pieces
+from ..state import CRACKED
 
 
 def _from_summary(name: str) -> Callable[[Results], float]:
@@ -58,10 +55,8 @@ def _cracks(run: Results) -> list[np.ndarray]:
     """The x and y of the nodes of each separate crack, widest first."""
     if (frame := run.final_frame) is None:
         return []
-    cracked, cells = frame.damage > _CRACKED, linear_subcells(frame.cells)
-    links = np.vstack([cells[:, pair] for pair in itertools.combinations(range(cells.shape[1]), 2)])
-    links = links[cracked[links].all(axis=1)]
-    piece = connected_components(coo_array((np.ones(len(links)), links.T), (len(cracked),) * 2), directed=False)[1]
+    cracked = frame.damage > CRACKED
+    piece = pieces(linear_subcells(frame.cells), cracked)
     return sorted(
         (frame.nodes[piece == index, :2] for index in np.unique(piece[cracked])), key=lambda nodes: -np.ptp(nodes[:, 0])
     )

@@ -1,4 +1,7 @@
-"""The schema of `sweep` and `site`: where and how cases run, which does not change their results."""
+"""The schema of `sweep` and `site`: where and how cases run, which does not change their results.
+
+The defaults here serve where conf/ is not read: under a stored config, and for what a user's site file leaves out.
+"""
 
 import re
 from typing import Annotated, Any

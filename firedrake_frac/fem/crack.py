@@ -1,15 +1,11 @@
 """The crack as the region where d exceeds a threshold: its size, and whether it parts the specimen."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from ..specimen.mesh import EDGES, linear_subcells
+from ..specimen.mesh import linear_subcells, pieces
 from ..specimen.specimen import Specimen
+from ..state import CRACKED, SEVERED
 from .spaces import Spaces
-
-CRACKED = 0.9
-SEVERED = 0.95
 
 
 class Crack:
@@ -18,7 +14,6 @@ class Crack:
         ids = spaces.ghosted_node_ids
         self._positions = specimen.mesh.nodes(spaces.degree)[ids]
         self._subcells = linear_subcells(spaces.cell_nodes)
-        self._links = np.unique(np.sort(self._subcells[:, EDGES[spaces.dim + 1]].reshape(-1, 2)), axis=0)
         self._gripped = specimen.nodes_in(specimen.grip, spaces.degree)[ids]
         self._anchored = specimen.held(spaces.degree)[ids, specimen.direction]
 
@@ -47,11 +42,9 @@ class Crack:
         return is_loose or not spaces.sum(int((self._gripped & supported).any()))
 
     def _reach(self, reached: np.ndarray, intact: np.ndarray) -> np.ndarray:
-        links = self._links[intact[self._links].all(axis=1)]
-        graph = coo_array((np.ones(len(links), bool), links.T), shape=(len(intact),) * 2)
-        count, piece = connected_components(graph, directed=False)
+        piece = pieces(self._subcells, intact)
         while True:  # each round carries the search across one more boundary between ranks
-            within = np.bincount(piece, reached, count)[piece] > 0
+            within = np.bincount(piece, reached)[piece] > 0
             reached = self._spaces.on_any_rank(within)
             if not self._spaces.sum(int((reached != within).any())):
                 return reached

@@ -1,4 +1,4 @@
-"""How Newton's linear systems are solved. The accelerated scheme keeps an old preconditioner for as long as it serves."""
+"""How Newton's linear systems are solved. The accelerated scheme keeps a preconditioner for as long as it serves."""
 
 from typing import Any
 

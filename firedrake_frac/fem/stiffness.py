@@ -32,7 +32,7 @@ class Stiffness:
         self._assembler.assemble(tensor=self._assembled)
 
     def steady_broken_cells(self, step_was_cut: bool) -> None:
-        """Broken cells buckle. While the line search has to cut steps, Levenberg's shift stiffens them, and no others."""
+        """Broken cells buckle. While the line search has to cut steps, Levenberg's shift stiffens them alone."""
         relaxed = self._shift / 4 if self._shift > 1e-6 else 0.0
         self._shift = min(1, max(4 * self._shift, 1e-3)) if step_was_cut else relaxed
 

@@ -12,13 +12,13 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from ..specimen.mesh import EDGES, linear_subcells, sub_entities
+from ..state import SEVERED
 from .fields import Frame
 from .folder import Results
 from .plotting import panels, styled
 
 _COLOURS = LinearSegmentedColormap.from_list("damage", ["#dbe7f0", "#a9c4dc", "#f2c14e", "#d1495b", "#1a0a12"])
 _SCALE = ScalarMappable(Normalize(0, 1), _COLOURS)
-_OPEN = 0.95  # on the deformed shape, cells more damaged than this are left out, so that the crack gapes
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -55,14 +55,14 @@ def _lone(entities: np.ndarray) -> np.ndarray:
 
 def draw_damage(axes: Any, picture: Picture, deformed: bool, notches: Sequence[Any] = ()) -> None:
     points, triangles = picture.nodes, picture.triangles
-    if deformed:
+    if deformed:  # severed cells are left out, so that the crack gapes
         points = points + picture.displacement
         cell_size = np.linalg.norm(np.diff(picture.nodes[triangles[:, EDGES[3]]], axis=2), axis=3).max(axis=(1, 2))
         stretched = (
             np.linalg.norm(np.diff(points[triangles[:, EDGES[3]]], axis=2), axis=3).max(axis=(1, 2)) > 8 * cell_size
         )
         worst = picture.damage[triangles]
-        triangles = triangles[~((worst.min(axis=1) > _OPEN) | (stretched & (worst.max(axis=1) > _OPEN)))]
+        triangles = triangles[~((worst.min(axis=1) > SEVERED) | (stretched & (worst.max(axis=1) > SEVERED)))]
     else:
         axes.add_collection(LineCollection(notches, colors="black", linewidths=0.9, linestyles="solid"))
     axes.set(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
@@ -108,7 +108,7 @@ def crack_figure(views: Sequence[tuple[str, Results, Frame, bool]]) -> Figure:
 
 def _limits(pictures: Sequence[Picture]) -> dict[str, Any]:
     points = np.vstack(
-        [(picture.nodes + picture.displacement)[picture.damage < _OPEN] for picture in pictures] + [pictures[0].nodes]
+        [(picture.nodes + picture.displacement)[picture.damage < SEVERED] for picture in pictures] + [pictures[0].nodes]
     )
     margin = 0.02 * np.ptp(points, axis=0).max()
     return {

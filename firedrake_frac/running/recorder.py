@@ -15,14 +15,13 @@ from .. import __version__
 from ..case import COARSEST, Case
 from ..config.section import to_plain
 from ..errors import StorageError
-from ..fem.crack import SEVERED
 from ..results import fields
 from ..results.checkpoint import FORMAT_VERSION, Checkpoint, save_checkpoint
 from ..results.folder import FINISHED, HISTORY, SUMMARY
 from ..results.storage import csv_text, write_atomically, write_json
 from ..solver.simulation import Simulation
 from ..solver.stepping import displacement_scale
-from ..state import Record
+from ..state import SEVERED, Record
 from .ranks import on_first_rank, together
 
 log = logging.getLogger(__name__)

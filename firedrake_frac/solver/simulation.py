@@ -10,9 +10,8 @@ from firedrake.petsc import PETSc
 from mpi4py import MPI
 
 from ..case import Case
-from ..fem.crack import SEVERED
 from ..fem.snes import SolveFailed, petsc_message
-from ..state import Clock, Record, Snapshot
+from ..state import SEVERED, Clock, Record, Snapshot
 from .adaptivity import Adaptivity
 from .attempt import Attempts, Interrupted
 from .problem import Fields, Problem

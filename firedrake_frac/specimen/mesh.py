@@ -7,6 +7,8 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 # A quadratic cell lists its vertices and then the midpoints of these edges, as VTK does.
 EDGES: dict[int, Any] = {
@@ -150,3 +152,11 @@ def cells_along(mesh: Mesh, line: np.ndarray) -> np.ndarray:
             position = along[:, i] + share * (along[:, j] - along[:, i])
             marked |= (np.abs(across[:, i] - share * gap) < 1e-9) & (position > -1e-9) & (position < 1 - 1e-9)
     return marked
+
+
+def pieces(cells: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """For each node, the number of its connected piece, where only edges between `kept` nodes of linear cells join."""
+    links = cells[:, EDGES[cells.shape[1]]].reshape(-1, 2)
+    links = links[kept[links].all(axis=1)]
+    graph = coo_array((np.ones(len(links), bool), links.T), shape=(len(kept),) * 2)
+    return connected_components(graph, directed=False)[1]

@@ -5,13 +5,11 @@ import itertools
 import math
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from ..config.geometries import Body, MeshFile
 from ..config.schema import Config
 from ..errors import InputError
-from .mesh import Mesh, extrude, measures
+from .mesh import Mesh, extrude, measures, pieces
 from .mesh_file import read_mesh
 from .strips import lay_out, mesh_strip
 
@@ -119,8 +117,8 @@ def check_supports(specimen: Specimen, force_control: bool) -> None:
     held, gripped = specimen.held(1), specimen.nodes_in(specimen.grip, 1)
     if (held[:, specimen.direction] & gripped).any():
         raise InputError(f"geometry.supports: a group that touches the grip holds {axis}, along which it is pulled")
-    links = (np.repeat(mesh.cells[:, 0], mesh.dim), mesh.cells[:, 1:].ravel())
-    count, piece = connected_components(coo_array((np.ones(len(links[0])), links), (len(held),) * 2), directed=False)
+    piece = pieces(mesh.cells, np.ones(len(held), bool))
+    count = piece.max() + 1
     anchored = np.intersect1d(piece[held[:, specimen.direction]], piece[gripped]).size > 0
     held[:, specimen.direction] |= gripped & (not force_control)
     for members in (piece == index for index in range(count)):
