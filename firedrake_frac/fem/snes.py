@@ -11,7 +11,8 @@ from ..errors import InputError
 
 _INSTANCES = itertools.count()
 # PETSc's own factor is four times the quicker to apply, and MUMPS's the quicker to compute once there is much fill.
-_MUMPS_FROM_UNKNOWNS, _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D = 5_000, 150_000
+_MUMPS_FROM_UNKNOWNS, _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D = 5_000, 100_000
+_DISSECTION_FROM_UNKNOWNS = 40_000  # below, minimum degree gives less fill
 MUMPS = {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 200}
 
 
@@ -24,7 +25,8 @@ def factorization(matrix: Any, reused_in_2d: bool = False) -> dict[str, Any]:
     limit = _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D if reused_in_2d else _MUMPS_FROM_UNKNOWNS
     if matrix.comm.size > 1 or matrix.size[0] > limit:
         return {"pc_type": "cholesky"} | MUMPS
-    ordering = "amd" if PETSc.Sys.hasExternalPackage("suitesparse") else "nd"
+    is_small = matrix.size[0] < _DISSECTION_FROM_UNKNOWNS
+    ordering = "amd" if is_small and PETSc.Sys.hasExternalPackage("suitesparse") else "nd"
     return {"pc_type": "cholesky", "pc_factor_mat_ordering_type": ordering, "pc_factor_zeropivot": 1e-30}
 
 
