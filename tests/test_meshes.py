@@ -1,6 +1,8 @@
+import subprocess
+
 import numpy as np
 import pytest
-from support import on_mesh, simulate, write_block
+from support import ENVIRONMENT, ROOT, on_mesh, simulate, write_block
 
 import firedrake_frac as frac
 from firedrake_frac.case import Case
@@ -90,6 +92,19 @@ def test_built_in_specimens_have_their_size_and_their_slits(geometry, slits, kin
     assert measures(mesh.vertices[facets[counts == 1]]).sum() == pytest.approx(
         outline if mesh.dim == 2 else 2 * (outline + 25 * 75)
     )
+
+
+def test_unjoined_surfaces_get_a_warning(tmp_path):
+    source = (ROOT / "examples/inclusion.geo").read_text()
+    halves = source.replace("0, 20, 30}", "0, 10, 30}").replace(
+        "Disk(2) = {12, 15, 0, 3}", "Rectangle(2) = {10, 0, 0, 10, 30}"
+    )
+    unjoined = halves.replace("BooleanFragments", "//").replace("{3}", "{1}")
+    for text, is_warned in ((source, False), (unjoined, True)):
+        (tmp_path / "a.geo").write_text(text)
+        subprocess.run(["gmsh", "-2", "-v", "1", tmp_path / "a.geo"], env=ENVIRONMENT, check=True)
+        config = frac.load_config(*on_mesh(tmp_path / "a.msh", "{bottom:[x,y]}"), "material.length_scale=1")
+        assert ["2 unconnected pieces" in warning for warning in Case.of(config).warnings()] == [True] * is_warned
 
 
 def test_an_initial_crack_softens_like_a_notch(tmp_path):

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..case import COARSEST, Case
+from ..case import Case
+from ..cautions import COARSEST
 from ..config.section import to_plain
 from ..errors import StorageError
 from ..results import fields

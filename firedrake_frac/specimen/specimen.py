@@ -50,6 +50,11 @@ class Specimen:
         """The size of the whole specimen along each axis."""
         return np.ptp(self.mesh.vertices, axis=0) * [1 + (axis in self.mirrors) for axis in range(self.mesh.dim)]
 
+    @property
+    def size(self) -> str:
+        lengths = [*self.extent, self.thickness][:3]
+        return f"{' × '.join(f'{length:.4g}' for length in lengths)} mm"
+
     def nodes_in(self, group: str, degree: int) -> np.ndarray:
         marked = np.zeros(len(self.mesh.nodes(degree)), bool)
         marked[self.mesh.nodes_of(self.mesh.groups[group], degree)] = True

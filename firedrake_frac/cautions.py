@@ -1,0 +1,63 @@
+"""Warnings about input that is allowed, and likely to mislead."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from .config.geometries import MeshFile
+from .config.materials import Toughness
+from .config.schema import Config
+from .specimen.loads import LoadProgram
+from .specimen.mesh import pieces
+from .specimen.specimen import Specimen
+from .specimen.strips import lay_out
+
+COARSEST = 2.0  # cell size at the crack, in length scales, beyond which the toughness is much overestimated
+_NARROWEST = 10.0  # size of the specimen, in length scales: a crack's band is about eight wide
+
+
+def about_the_mesh(config: Config, specimen: Specimen) -> Iterator[str]:
+    geometry, length_scale, adapt = config.geometry, config.material.length_scale, config.solver.adapt
+    mesh = specimen.mesh
+    if isinstance(geometry, MeshFile):
+        key = "geometry.file"
+        size = (geometry.crack_mesh_size or length_scale) if adapt else float(mesh.cell_sizes.min())
+        if (count := pieces(mesh.cells, np.ones(len(mesh.vertices), bool)).max() + 1) > 1:
+            yield (
+                f"{key}: has {count} unconnected pieces, and neither force nor crack passes between them; "
+                "if they are one body, join them in gmsh with BooleanFragments or Coherence"
+            )
+    else:
+        key = "geometry.crack_mesh_size"
+        size = lay_out(geometry, length_scale, config.loading.direction, adapt).crack_size
+        if config.loading.direction != "y" and not (adapt or geometry.refined_box):
+            yield "loading.direction: a sheared crack leaves the refined ligament; set solver.adapt=true"
+    if size > COARSEST * length_scale * (1 + 1e-9):
+        yield (
+            f"{key}: cells of {size:.3g} mm are too coarse for material.length_scale, "
+            f"and overestimate the strength; use {length_scale:g} mm or less at the crack"
+        )
+    if np.sort(specimen.extent)[-2] < _NARROWEST * length_scale:  # a plate may well be thinner
+        yield (
+            f"material.length_scale: {length_scale:g} mm is not small beside the specimen, of {specimen.size}, "
+            "so the damage spreads where a crack should form; lower it, or check that the sizes are in mm"
+        )
+
+
+def about_the_model(config: Config, program: LoadProgram) -> Iterator[str]:
+    parts, solver, kinematics = config.material.parts, config.solver, config.geometry.kinematics
+    beta_vi = max(part.beta_vi for part in parts)
+    if beta_vi > 1:
+        yield "material.beta_vi: above 1 it breaks the dissipation inequality"
+    if beta_vi > 0 and solver.irreversibility == "history" and program.relaxes:
+        yield (
+            "solver.irreversibility: the history field does not suit relaxation with beta_vi > 0; "
+            "the paper advises solver.irreversibility=dirichlet"
+        )
+    laws = [dataclasses.replace(part.toughness, gc=1.0) for part in parts]
+    if not any(law.gc_fast for law in laws) and any(law != Toughness(gc=1.0) for law in laws):
+        yield "material.toughness: r_ref, steepness and law have no effect without gc_fast, so Gc is constant"
+    nu = max(part.equilibrium.nu for part in parts)
+    if solver.degree == 1 and kinematics != "plane_stress" and nu > 0.45:
+        yield f"solver.degree: linear elements lock in {kinematics} at nu = {nu:g}; use 2"
