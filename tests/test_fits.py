@@ -123,3 +123,11 @@ def test_toughness_is_recovered_and_an_interrupted_fit_reuses_its_runs(tmp_path)
     ]
     assert frac.load_config(f"material={folder}/material.yaml").material.toughness.gc == pytest.approx(10.7, rel=0.01)
     assert len(list(folder.glob("runs/*_test_0"))) <= 10
+
+
+def test_a_toughness_fit_stops_at_once_if_the_load_ends_before_the_measured_peak(inline, tmp_path):
+    short = ["geometry=sent", *SMALL, *QUIET, "loading.max_displacement=1", "hydra.run.dir=fit"]
+    status, _, errors = inline("fit", "toughness", *short, "data=[{peak_force:60N}]")
+    assert status == 1
+    assert "ended before it broke; start a new fit" in errors
+    assert len(list(tmp_path.glob("fit/runs/*"))) == 1

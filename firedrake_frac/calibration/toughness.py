@@ -50,6 +50,8 @@ class ToughnessSearch:
         self._tests, self._configs, self._folder, self._pool = tests, configs, folder, pool
         self._measured = np.array([value for test in tests for value in test.measured.values()])
         self._weights = np.array([test.weight for test in tests for _ in test.measured])
+        self._names = [name for test in tests for name in test.measured]
+        self._test_of = np.array([index for index, test in enumerate(tests) for _ in test.measured])
         self.rounds: list[Round] = []
 
     @property
@@ -61,10 +63,13 @@ class ToughnessSearch:
         gc = self._configs[0].material.toughness.gc
         for _ in range(options.max_runs):
             self.rounds.append(self._simulate(gc))
+            self._require_broken(self.rounds[-1], even_if_too_strong=False)
             gc = float(f"{self._next_gc():.5g}")
             if any(abs(np.log(gc / tried.gc)) < options.tolerance for tried in self.rounds):
+                self._require_broken(self.best, even_if_too_strong=True)
                 return gc
-        raise SearchStopped("failed", f"Gc has not settled in fit.max_runs = {options.max_runs} runs")
+        advice = f"start a new fit from material.toughness.gc={self.best.gc:g}"
+        raise SearchStopped("failed", f"Gc has not settled in fit.max_runs = {options.max_runs} runs; {advice}")
 
     def _next_gc(self) -> float:
         best = self.best
@@ -89,28 +94,29 @@ class ToughnessSearch:
                 )
         self._pool.run([folder for folder in folders if Results(folder).status not in FINISHED])
         runs = [Results(folder) for folder in folders]
+        advice = f"Finished runs are kept; to go on: resume {self._folder}"
         for run in runs:
             if self._pool.stopped or run.status == "interrupted":
-                raise SearchStopped("interrupted", "stopped on request")
+                raise SearchStopped("interrupted", f"stopped on request. {advice}")
             if run.status not in FINISHED:
-                raise SearchStopped("failed", f"{run.folder} is {run.status}: {run.summary.get('reason', '')}")
+                raise SearchStopped(
+                    "failed", f"{run.folder} is {run.status}: {run.summary.get('reason', '')}. {advice}"
+                )
         keys = {"displacement_at_rupture": "final_displacement"}
         simulated = np.abs(
-            [
-                run.summary[keys.get(name, name)]
-                for run, test in zip(runs, self._tests, strict=True)
-                for name in test.measured
-            ]
+            [runs[test].summary[keys.get(name, name)] for test, name in zip(self._test_of, self._names, strict=True)]
         )
-        log.info(
-            "Gc = %g N/mm gives %s, against %s",
-            gc,
-            *(", ".join(f"{value:.5g}" for value in values) for values in (simulated, self._measured)),
+        found = (
+            f"{name} {value:.5g} {'N' if name == 'peak_force' else 'mm'} (measured {measured:.5g})"
+            for name, value, measured in zip(self._names, simulated, self._measured, strict=True)
         )
+        log.info("Gc = %g N/mm gives %s", gc, ", ".join(found))
         return Round(gc, runs, simulated, np.log(simulated / self._measured))
 
-    def check_broke(self) -> None:
-        """A run that reached the end of its load has no peak of its own, and would fit any larger Gc as well."""
-        for run in self.best.runs:
-            if run.status != "ruptured" and "stop_below_peak" not in run.summary["reason"]:
-                raise SearchStopped("failed", f"{run.folder} ended before it broke; raise loading.max_displacement")
+    def _require_broken(self, tried: Round, even_if_too_strong: bool) -> None:
+        """A run that reached the end of its load has no peak of its own. Only a lower Gc can still give it one."""
+        for index, run in enumerate(tried.runs):
+            is_whole = run.status != "ruptured" and "stop_below_peak" not in run.summary["reason"]
+            if is_whole and (even_if_too_strong or (tried.misfit[self._test_of == index] < 0).any()):
+                advice = "start a new fit with a longer load program, such as a larger loading.max_displacement"
+                raise SearchStopped("failed", f"{run.folder} ended before it broke; {advice}")

@@ -117,10 +117,9 @@ def _search(folder: Path, plan: dict[str, Any], options: SweepOptions) -> int:
         write_json(folder / SUMMARY, {"status": "running"})
         try:
             gc = search.run(config.fit)
-            search.check_broke()
         except SearchStopped as stop:
             write_json(folder / SUMMARY, {"status": stop.status, "reason": str(stop)})
-            log.error("%s. Finished runs are kept; to go on: resume %s", stop, folder)
+            log.error("%s", stop)
             return exit_status([stop.status])
         summary = write_toughness_results(folder, config.data, search, with_toughness(runs[0].material, gc))
     return _conclude(folder, summary, f"Gc = {gc:.4g} N/mm")
