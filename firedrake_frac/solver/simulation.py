@@ -118,11 +118,8 @@ class Simulation:
     def _judge(self) -> None:
         now, settings, clock = self.record, self.config.solver, self.clock
         is_over = now.time >= self.program.times[-1]
-        # Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does.
-        collapsing = 0.01 * abs(clock.peak_force) < abs(now.force) < 0.9 * abs(clock.previous_force) and not is_over
-        grip_stands = abs(self.program.at(now.time - now.time_step) - now.displacement) < 1e-4 * abs(now.displacement)
         self._has_parted = self._is_parted()
-        if self._has_parted and not (collapsing and grip_stands):
+        if self._has_parted and (is_over or not self._is_collapsing()):
             self.status, self.reason = _RUPTURED
         elif is_over:
             self.status, self.reason = "completed", "the load program has ended"
@@ -130,6 +127,16 @@ class Simulation:
             self.status, self.reason = "completed", "the force has fallen to solver.stop_below_peak"
         elif clock.step >= settings.max_steps:
             self.status, self.reason = "failed", f"reached solver.max_steps {self._where()}"
+
+    def _is_collapsing(self) -> bool:
+        """Once parted, the steps go on while the force collapses, so that the curve ends where the specimen does."""
+        now, clock = self.record, self.clock
+        grip_stands = abs(self.program.at(now.time - now.time_step) - now.displacement) < 1e-4 * abs(now.displacement)
+        # A step of nanoseconds loses little force, however fast it falls.
+        least_drop = min(0.1, 1e4 * now.time_step / now.time) if now.time else 0.1
+        return grip_stands and 0.01 * abs(clock.peak_force) < abs(now.force) < (1 - least_drop) * abs(
+            clock.previous_force
+        )
 
     def _is_parted(self) -> bool:
         now, problem = self.record, self.problem
