@@ -18,6 +18,7 @@ from .bulk import BulkResult
 from .curves import Curve
 
 MATERIAL = "material.yaml"
+_POINTS = {"marker": "o", "linestyle": "", "markersize": 3, "markerfacecolor": "none", "markeredgewidth": 0.6}
 
 
 def write_material(folder: Path, material: Material, comment: str) -> str:
@@ -68,21 +69,22 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], result: BulkResult
         for curve in curves
     ]
     with styled():
-        image = render(_figure(curves, result.predictions))
+        fit, misfit = (render(_figure(curves, result.predictions, as_errors)) for as_errors in (False, True))
     blocks = [
         Block(
             text=f"RMS error of the fitted curves: {summary['rms_error'] or np.nan:.3g} MPa.",
             warnings=summary["warnings"],
         ),
-        Block("Data (points) and model (lines)", image=image),
+        Block("Data (points) and model (lines)", image=fit),
+        Block("Model minus data", image=misfit),
         Block("Curves", table=[["Curve", "Test", "Use", "RMS error (MPa)", "Read as"], *table]),
         Block("Material", listing=listing),
     ]
-    write_page(folder / REPORT, f"Bulk fit {folder.name}", blocks)
+    write_page(folder / REPORT, f"Bulk fit: {folder.name}", blocks)
     return summary
 
 
-def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figure:
+def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray], as_errors: bool) -> Figure:
     """A panel for each kind of test and every four curves. Those that hold their stretch are drawn against time."""
     groups: dict[tuple[str, str], list[tuple[Curve, np.ndarray]]] = {}
     for curve, predicted in zip(curves, predictions, strict=True):
@@ -95,17 +97,14 @@ def _figure(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> Figur
     cells = [
         (key, members[start : start + 4]) for key, members in groups.items() for start in range(0, len(members), 4)
     ]
-    figure, axes = panels(len(cells), (4.2, 4.2))
+    figure, axes = panels(len(cells), (5.4, 4.8) if len(cells) < 3 else (4.2, 4.2))
     for panel, ((mode, x), members) in zip(axes, cells, strict=True):
         lines = []
         for index, (curve, predicted) in enumerate(members):
-            style = {"color": colour(index), "markersize": 3, "markerfacecolor": "none", "markeredgewidth": 0.6}
-            panel.plot(
-                getattr(curve, x), curve.stress, marker="o", linestyle="", markevery=1 + len(predicted) // 70, **style
-            )
-            lines += panel.plot(
-                getattr(curve, x), predicted, color=colour(index), linestyle="--" if curve.hold_out else "-"
-            )
-        panel.set(title=label(mode), xlabel=label(x), ylabel=label("nominal_stress"))
+            along, line = getattr(curve, x), predicted - curve.stress if as_errors else predicted
+            if not as_errors:
+                panel.plot(along, curve.stress, color=colour(index), markevery=1 + len(along) // 70, **_POINTS)
+            lines += panel.plot(along, line, color=colour(index), linestyle="--" if curve.hold_out else "-")
+        panel.set(title=label(mode), xlabel=label(x), ylabel="Error (MPa)" if as_errors else label("nominal_stress"))
         legend(panel, lines, [curve.name + " (held out)" * curve.hold_out for curve, _ in members], **BELOW)
     return figure

@@ -71,5 +71,5 @@ def write_toughness_results(
         ),
         Block("Material", listing=listing),
     ]
-    write_page(folder / REPORT, f"Toughness fit {folder.name}", blocks)
+    write_page(folder / REPORT, f"Toughness fit: {folder.name}", blocks)
     return summary

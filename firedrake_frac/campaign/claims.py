@@ -88,14 +88,17 @@ def _judge_along(claim: Claim, selected: Selected, values: np.ndarray) -> tuple[
 
 def _judge_against_value(claim: Claim, selected: Selected, values: np.ndarray) -> tuple[bool, str]:
     wanted = np.array(claim.value, float)
+    listed = ", ".join(map(_number, wanted.ravel()))
     found = (
         f"{_number(value)} ({name})" if name else _number(value)
         for name, value in zip(distinguishing(selected), values, strict=True)
     )
     if claim.check == "equals":
-        demand = f"at most {np.abs(values / wanted - 1).max():.2%} from {', '.join(map(_number, wanted.ravel()))}"
+        demand = (
+            f"off by up to {np.abs(values / wanted - 1).max():.2%} from {listed}, with {claim.tolerance:.2%} allowed"
+        )
     else:
-        demand = f"claimed {claim.check} {', '.join(map(_number, wanted.ravel()))}"
+        demand = f"claimed {claim.check} {listed}"
     return _AGAINST_VALUE[claim.check](values, wanted, claim.tolerance), f"{', '.join(found)}; {demand}"
 
 

@@ -32,7 +32,7 @@ def write_overview(sweep: Sweep) -> None:
     else:
         with styled():
             curves = Block("Curves", image=render(_overlay(sweep)))
-        write_page(sweep.folder / REPORT, f"Sweep {sweep.folder.absolute().name}", [curves, cases])
+        write_page(sweep.folder / REPORT, f"Sweep: {sweep.folder.absolute().name}", [curves, cases])
 
 
 def _overlay(sweep: Sweep) -> Any:

@@ -1,5 +1,7 @@
 """The report of one run."""
 
+from pathlib import Path
+
 from matplotlib.figure import Figure
 
 from ..config.files import to_yaml
@@ -28,11 +30,12 @@ def write_report(results: Results, animate: bool = False) -> None:
     names = [name for name in _HEADLINES if name in summary]
     outcome = f"{summary.get('status', 'pending').capitalize()}: {summary.get('reason') or 'not finished'}."
     blocks = [
+        Block(text=_describe(results)),
         Block(
             text=outcome,
             warnings=summary.get("warnings", ()),
             table=[list(map(label, names)), [summary[name] for name in names]],
-        )
+        ),
     ]
     with styled():
         blocks.append(
@@ -49,7 +52,24 @@ def write_report(results: Results, animate: bool = False) -> None:
     blocks.append(
         Block("Configuration", f"In N, mm, s and MPa. {assumptions([results])}", listing=to_yaml(results.config))
     )
-    write_page(results.folder / REPORT, f"Run {results.folder.absolute().name}", blocks)
+    write_page(results.folder / REPORT, f"Run: {results.folder.absolute().name}", blocks)
+
+
+def _describe(results: Results) -> str:
+    """The case in a line. The whole config stands at the end of the page."""
+    config = results.config
+    if results.is_point_test:
+        return f"The undamaged material at a point, {config['test']['mode'].replace('_', ' ')}."
+    material, geometry, loading = config["material"], config["geometry"], config["loading"]
+    specimen = Path(geometry["file"]).name if geometry["kind"] == "mesh" else geometry["kind"]
+    rate = f" at {60 * loading['rate']:.4g} mm/min" if "rate" in loading else ""
+    toughness = " to ".join(
+        f"{material['toughness'][key]:.4g}" for key in ("gc", "gc_fast") if material["toughness"][key]
+    )
+    return (
+        f"Specimen: {specimen}, {geometry['kinematics'].replace('_', ' ')}. Load: {loading['kind']}{rate}. "
+        f"Gc = {toughness} N/mm, ℓ = {material['length_scale']:.4g} mm, β_vi = {material['beta_vi']:g}."
+    )
 
 
 def assumptions(runs: list[Results]) -> str:
@@ -72,7 +92,7 @@ def _point_curves(results: Results) -> Figure:
 
 def _curves(results: Results) -> Figure:
     history, is_monotonic = results.history, results.config["loading"]["kind"] == "monotonic"
-    figure, (load, course, energies) = panels(3, (3.7, 3.1))
+    figure, (load, course, energies) = panels(3, (3.7, 3.3))
     along = "displacement" if is_monotonic else "time"
     followed = (
         "crack_length" if is_monotonic else "displacement" if results.summary.get("control") == "force" else "force"
@@ -83,5 +103,5 @@ def _curves(results: Results) -> Figure:
     for name in _ENERGIES:
         energies.plot(history[along], history[name], label=name.replace("_", " "))
     energies.set(xlabel=label(along), ylabel="Energy (N mm)")
-    energies.legend()
+    figure.legend(loc="outside lower right", ncols=len(_ENERGIES))
     return figure
