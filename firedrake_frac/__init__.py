@@ -2,7 +2,7 @@
 
 >>> import firedrake_frac as frac
 >>> config = frac.load_config("geometry=sent", "loading.rate=200mm/min")
->>> frac.run(config, "outputs/sent").summary["peak_force"]
+>>> frac.run(config, "outputs/from_python").summary["peak_force"]
 """
 
 import importlib

@@ -18,7 +18,7 @@ __all__ = ["Config", "InputError", "Record", "Results", "load_config", "read_res
 
 def run(config: Config, folder: str | os.PathLike[str]) -> Results:
     """Runs to the end, into a new or empty folder. `status` of the results says how it ended."""
-    return _pass_on_ctrl_c(start_run(Case.of(config), Path(folder)))
+    return _pass_on_ctrl_c(start_run(Case.of(config), Path(folder), "folder"))
 
 
 def resume(folder: str | os.PathLike[str], *overrides: str) -> Results:

@@ -18,5 +18,5 @@ class StorageError(OSError):
 def suggest(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the likeliest meant, or else all there are."""
     choices = sorted(known)
-    close = difflib.get_close_matches(name, choices, n=1)
+    close = difflib.get_close_matches(name, choices, n=1, cutoff=0.65)
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}"

@@ -46,7 +46,7 @@ from firedrake_frac.config.section import build
         ("material=epdm_rising solver.irreversibility=dirichlet", "solver.irreversibility: .* would heal"),
         ("material=epdm_falling solver.irreversibility=dirichlet", "solver.irreversibility: .* would heal"),
         ("loading=creep loading.duration=1", "loading.duration: counts from the start"),
-        ("loading=creep loading.rate=1", "loading.rate: unknown key"),
+        ("loading=creep loading.rate=1", "loading.rate: unknown key; choose from direction, duration, force"),
         ("loading.rate=${nowhere}", "loading.rate: .*nowhere"),
         ("hydra.sweep.dir=x", "hydra.sweep.dir: has no effect here"),
         ("staus x", "did you mean status"),
@@ -89,12 +89,14 @@ def test_units_convert():
     config = frac.load_config(
         "loading.rate=0.6m/h",
         "material.toughness.gc=10700J/m^2",
+        "material.toughness.gc_fast=21kJ/m2",
         "material.toughness.r_ref=120/min",
         "geometry.width=1inch",
         "material.equilibrium.mu=[-1103kPa,10500Pa]",
     )
     assert (config.loading.rate, config.geometry.width) == pytest.approx((1 / 6, 25.4))
     assert (config.material.toughness.gc, config.material.toughness.r_ref) == pytest.approx((10.7, 2))
+    assert config.material.toughness.gc_fast == pytest.approx(21)
     assert config.material.equilibrium.mu == pytest.approx((-1.103, 0.0105))
 
 
@@ -127,11 +129,26 @@ def test_a_printed_config_loads_again(inline, tmp_path):
         ("material=epdm_b loading=relaxation solver.irreversibility=dirichlet", None),
         ("solver.degree=1 geometry.kinematics=plane_strain", "lock"),
         ("loading.direction=x", "leaves the refined ligament"),
+        ("material.length_scale=3", "not small beside the specimen, of 25 × 75 × 2 mm"),
+        ("material.toughness.r_ref=1", "no effect without gc_fast"),
+        ("material=epdm_rising material.toughness.r_ref=1", None),
     ],
 )
 def test_warnings(overrides, expected):
     found = Case.of(frac.load_config(*overrides.split())).warnings()
     assert [expected in text for text in found] == [True] if expected else found == []
+
+
+def test_a_stored_config_takes_another_group(inline, tmp_path):
+    (tmp_path / "stored.yaml").write_text(inline("material=epdm_b", "loading=creep", "--cfg")[1])
+    changes = ["geometry=sent", "loading=monotonic", "loading.rate=1"]
+    assert inline("--config-name", "stored.yaml", *changes, "--cfg") == inline("material=epdm_b", *changes, "--cfg")
+
+
+def test_a_folder_given_for_its_material_file(refusal, tmp_path):
+    (tmp_path / "fit").mkdir()
+    (tmp_path / "fit/material.yaml").touch()
+    assert "did you mean fit/material.yaml?" in refusal("material=./fit")
 
 
 def test_results_are_never_overwritten(inline, refusal, tmp_path):

@@ -26,7 +26,7 @@ def shipped_studies() -> dict[str, Path]:
 def load_study(name: str) -> Study:
     studies = shipped_studies()
     if name not in studies and not name.lower().endswith((".yaml", ".yml")):
-        raise InputError(f"there is no study {name!r}; {suggest(name, studies)}, or give the path of a .yaml file")
+        raise InputError(f"{name!r} is neither a study nor the path of a .yaml file; {suggest(name, studies)}")
     return build(Study, read_yaml(studies.get(name) or Path(name)), under=Path(name).stem)
 
 

@@ -22,7 +22,8 @@ def study_blocks(sweep: Sweep) -> list[Block]:
         return [case for case in cases if matches(case[0], where)]
 
     verdicts = [judge(claim, select(claim.where)) for claim in study.claims]
-    write_json(sweep.folder / CLAIMS, {"claims": [dataclasses.asdict(verdict) for verdict in verdicts]})
+    claims = [dataclasses.asdict(verdict) for verdict in verdicts]
+    write_json(sweep.folder / CLAIMS, {"title": study.title, "description": study.description, "claims": claims})
     blocks = [Block(text=study.description)]
     if verdicts:
         blocks.append(

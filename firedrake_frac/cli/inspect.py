@@ -20,7 +20,8 @@ def status(arguments: argparse.Namespace) -> int:
     if (folder / MANIFEST).exists():
         print_status(Sweep.open(folder))
     elif (folder / FIT).exists():
-        _print_runs([Results(path.parent) for path in sorted(folder.glob("runs/*/config.yaml"))])
+        if runs := [Results(path.parent) for path in sorted(folder.glob("runs/*/config.yaml"))]:
+            _print_runs(runs)
         print(f"The fit is {Results(folder).status}.")
     else:
         _print_runs([read_results(folder)])
@@ -49,10 +50,11 @@ def report(arguments: argparse.Namespace) -> int:
 def print_status(sweep: Sweep) -> None:
     names, *rows = sweep.table()
     _print_table([[*names[:-1], "note"], *([*row[:-1], _note(run)] for row, run in zip(rows, sweep.runs, strict=True))])
-    if (claims := sweep.folder / "claims.json").exists():
+    if sweep.study and (claims := sweep.folder / "claims.json").exists():
         from ..campaign.claims import Verdict
 
         print()
+        _print_table([[sweep.study["title"]], [sweep.study["description"]]])
         _print_table(
             [[verdict.word, verdict.claim] for verdict in (Verdict(**entry) for entry in read_json(claims)["claims"])]
         )

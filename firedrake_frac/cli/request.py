@@ -65,7 +65,7 @@ def plan_study(arguments: argparse.Namespace) -> tuple[Sweep, Destination, Launc
         study = dataclasses.replace(
             study,
             title=study.title + " (quick form)" * arguments.quick,
-            description=f"{study.description} Changed by: {' '.join(changes)}.",
+            description=f"{study.description} Changed by {' '.join(changes)}: the claims were made without that.",
         )
     return Sweep(destination.path, members, launch.sweep.ranks, to_plain(study)), destination, launch
 

@@ -31,7 +31,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.cfg:
         return print_config(case.config)
     destination = Destination.of("hydra.run.dir", composed, arguments.words)
-    results = start_run(case, destination.path, destination.is_default, sys.stdout.isatty(), arguments.started)
+    results = start_run(
+        case, destination.path, destination.key, destination.is_default, sys.stdout.isatty(), arguments.started
+    )
     gc.freeze()  # spares the interpreter a last walk over all of Firedrake
     return exit_status([results.summary["status"]])
 

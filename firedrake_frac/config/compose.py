@@ -69,10 +69,17 @@ def parse_override(text: str) -> Override:
 
 
 def compose(overrides: Sequence[str], source: Source = Source()) -> Composed:
-    prepared = [_prepare(parse_override(text)) for text in overrides]
+    parsed = [parse_override(text) for text in overrides]
+    prepared, name = [_prepare(override) for override in parsed], source.name
+    if name.endswith((".yaml", ".yml")):
+        content = _read(None, name)
+        if "defaults" not in content:  # a run's own config has no groups to override, so a chosen one replaces its keys
+            chosen = {override.key_or_group for override in parsed} & set(GROUPS)
+            content = {key: value for key, value in content.items() if key not in chosen}
+            prepared = ["+" * (line.partition("=")[0] in chosen) + line for line in prepared]
+        name = _register(None, name, content)
     if source.extra_folder:
         prepared.insert(0, f"hydra.searchpath=[{quoted(source.extra_folder)}]")
-    name = _register(None, source.name) if source.name.endswith((".yaml", ".yml")) else source.name
     with _one_line_errors("config"), hydra.initialize_config_dir(str(shipped("conf")), version_base="1.3"):
         config = hydra.compose(name, prepared, return_hydra_config=True)
         job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
@@ -90,21 +97,27 @@ def _prepare(override: Override) -> str:
     if override.is_delete() or key.startswith("hydra"):
         return line
     if key in GROUPS:
-        value = override.value()
-        return (
-            f"{key}={_register(key, value)}" if isinstance(value, str) and re.search(r"(?i)\.ya?ml$", value) else line
-        )
+        value = str(override.value())
+        if re.search(r"(?i)\.ya?ml$", value):
+            return f"{key}={_register(key, value, _read(key, value))}"
+        if "/" in value and (inside := Path(value).expanduser() / f"{key}.yaml").is_file():
+            raise InputError(f"{key}: {value} is a folder; did you mean {inside}?")
+        return line
     # The schema knows every key, optional ones included, so it and not Hydra judges which exist.
     return "++" + line.lstrip("+")
 
 
-def _register(group: str | None, path: str) -> str:
-    """Makes a YAML file that lies anywhere an option of `group`."""
+def _read(group: str | None, path: str) -> dict[str, Any]:
     content = read_yaml(Path(path).expanduser())
     if not isinstance(content, dict):
         raise InputError(f"{path}: holds no keys; it should look like the files in conf/{group or ''}")
+    return content[group] if set(content) == {group} else content
+
+
+def _register(group: str | None, path: str, content: dict[str, Any]) -> str:
+    """Makes a YAML file that lies anywhere an option of `group`."""
     name = f"file_{zlib.crc32(path.encode(errors='replace')):x}"
-    ConfigStore.instance().store(name, content[group] if set(content) == {group} else content, group=group)
+    ConfigStore.instance().store(name, content, group=group)
     return name
 
 

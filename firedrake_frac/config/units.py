@@ -22,10 +22,11 @@ def _registry() -> Any:
 @functools.cache
 def conversion_factor(unit: str, target: str) -> float:
     """How many `target` make one `unit`. Raises ValueError if it is unknown or of another kind."""
-    if len(unit) > 40 or not _UNIT.fullmatch(unit):
+    spelt = re.sub(r"(?<=m)(?=[23]\b)", "^", unit)  # as in kJ/m2
+    if len(unit) > 40 or not _UNIT.fullmatch(spelt):
         raise ValueError(f"{unit!r} is not a unit")
     try:
-        quantity = _registry().Quantity(1.0, f"1{unit}" if unit.startswith("/") else unit)
+        quantity = _registry().Quantity(1.0, f"1{spelt}" if spelt.startswith("/") else spelt)
     except Exception:  # pint's parser lets errors of many types through
         raise ValueError(f"{unit!r} is not a known unit") from None
     if not quantity.is_compatible_with(target):

@@ -25,15 +25,16 @@ log = logging.getLogger(__name__)
 
 
 def start_run(
-    case: Case, folder: Path, may_rename: bool = False, bar: bool = False, started: float | None = None
+    case: Case, folder: Path, key: str, may_rename: bool = False, bar: bool = False, started: float | None = None
 ) -> Results:
+    """`key` is what the user calls the folder."""
     started, comm = started or time.monotonic(), _world()
     with contextlib.ExitStack() as held:
 
         def open_folder() -> Path:
-            claimed = claim(folder, "hydra.run.dir", may_rename)
+            claimed = claim(folder, key, may_rename)
             held.enter_context(locked(claimed))
-            claim(claimed, "hydra.run.dir", may_rename=False)  # another run may have got in before the lock
+            claim(claimed, key, may_rename=False)  # another run may have got in before the lock
             write_atomically(claimed / CONFIG, to_yaml(to_plain(case.config)))
             held.enter_context(_logging_to(claimed))
             return claimed
@@ -97,14 +98,8 @@ def _execute(
         if case.program.reading:
             log.info("%s", case.program.reading)
         where = f"from step {checkpoint.snapshot.clock.step}" if checkpoint else "from the start"
-        log.info(
-            "Running %d cells on %d rank%s %s, into %s",
-            len(case.specimen.mesh.cells),
-            comm.size,
-            "s" * (comm.size > 1),
-            where,
-            folder,
-        )
+        cells, ranks = len(case.specimen.mesh.cells), f"{comm.size} rank{'s' * (comm.size > 1)}"
+        log.info("Running %s in %d cells on %s %s, into %s", case.specimen.size, cells, ranks, where, folder)
         from ..solver.simulation import Simulation
         from .recorder import Recorder
 
@@ -135,16 +130,14 @@ def _execute(
 
 def _announce(results: Results) -> None:
     summary = results.summary
-    if summary["status"] in FINISHED:
-        figures = (summary[name] for name in ("status", "final_time", "peak_force", "displacement_at_peak"))
-        log.info("The run %s at %.5g s, with a peak of %.5g N at %.5g mm. Results: %s", *figures, results.folder)
-    else:
-        log.error(
-            "%s: %s. Every step so far is kept; to go on: resume %s",
-            summary["status"],
-            summary["reason"],
-            results.folder,
-        )
+    status = summary["status"]
+    if status not in FINISHED:
+        say = log.warning if status == "interrupted" else log.error
+        say("%s: %s. Every step so far is kept; to go on: resume %s", status, summary["reason"], results.folder)
+        return
+    load = f"a peak of {summary['peak_force']:.5g} N"
+    load += f" at {summary['displacement_at_peak']:.5g} mm" if summary["control"] == "displacement" else ""
+    log.info("The run %s at %.5g s, with %s. Results: %s", status, summary["final_time"], load, results.folder)
 
 
 def _report(case: Case, folder: Path) -> None:
