@@ -10,6 +10,7 @@ import sys
 import pytest
 from support import ENVIRONMENT, QUIET, ROOT, SMALL
 
+import firedrake_frac as frac
 from firedrake_frac.campaign.measures import MEASURES
 from firedrake_frac.config import fits, geometries, launch, loadings, materials, point, schema
 from firedrake_frac.state import Record
@@ -31,6 +32,12 @@ def test_the_tutorial(tmp_path):
     assert (folder / "rates/sweep.csv").read_text().count("ruptured") == 2
     assert json.loads((folder / "notches/claims.json").read_text())["claims"][0]["holds"]
     assert (folder / "notches/figures/force.pdf").exists()
+
+
+def test_the_example_of_a_material(tmp_path):
+    (tmp_path / "mine.yaml").write_text(*blocks("configuration.md", "yaml"))
+    material = frac.load_config(f"material={tmp_path}/mine.yaml").material
+    assert (material.toughness.gc, material.branches[0].tau) == pytest.approx((2, 5))
 
 
 def test_a_law_is_one_file(tmp_path):
