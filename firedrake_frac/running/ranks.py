@@ -1,5 +1,6 @@
-"""Keeps the ranks in step when only some of them do something that can fail."""
+"""Starts MPI, and keeps the ranks in step when only some of them do something that can fail."""
 
+import importlib.util
 import os
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -7,12 +8,29 @@ from typing import Any, TypeVar
 from ..errors import InputError, StorageError
 
 T = TypeVar("T")
+# A lone process needs neither Open MPI's daemon nor its search for networks, which take 0.3 s.
+_ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1"}
 
 
 def launcher_rank() -> int | None:
     """This process's rank as mpiexec or srun gave it, known without starting MPI."""
     ranks = (os.environ.get(name) for name in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"))
     return next((int(rank) for rank in ranks if rank), None)
+
+
+def start_mpi() -> Any:
+    """Returns the communicator of all ranks."""
+    if not importlib.util.find_spec("firedrake"):
+        raise InputError("Firedrake is not installed here; install it first, or use scripts/frac, which builds it")
+    added = {name: value for name, value in _ALONE.items() if launcher_rank() is None and name not in os.environ}
+    os.environ.update(added)
+    from mpi4py import MPI
+
+    for name in added:  # or they would reach any mpiexec that this process starts
+        del os.environ[name]
+    if launcher_rank() and MPI.COMM_WORLD.size == 1:
+        raise InputError("the launcher belongs to another MPI than mpi4py does; use the matching mpiexec")
+    return MPI.COMM_WORLD
 
 
 def refuse_several_ranks(what: str) -> None:

@@ -1,7 +1,6 @@
 """Starts or resumes a run, and sees it to its end."""
 
 import contextlib
-import importlib.util
 import logging
 import math
 import time
@@ -12,12 +11,12 @@ from typing import Any
 from ..case import Case
 from ..config.files import to_yaml
 from ..config.section import to_plain
-from ..errors import InputError, StorageError
+from ..errors import StorageError
 from ..results.checkpoint import Checkpoint
 from ..results.folder import CONFIG, FINISHED, LOG, REPORT, Results
 from ..results.storage import claim, locked, write_atomically
 from .progress import Progress
-from .ranks import launcher_rank, on_first_rank
+from .ranks import on_first_rank, start_mpi
 from .restart import is_finished, plan_restart, store_plan
 from .signals import on_stop_signal
 
@@ -28,7 +27,7 @@ def start_run(
     case: Case, folder: Path, key: str, may_rename: bool = False, bar: bool = False, started: float | None = None
 ) -> Results:
     """`key` is what the user calls the folder."""
-    started, comm = started or time.monotonic(), _world()
+    started, comm = started or time.monotonic(), start_mpi()
     with contextlib.ExitStack() as held:
 
         def open_folder() -> Path:
@@ -52,7 +51,7 @@ def resume_run(
     seconds: float = math.inf,
 ) -> Results:
     """`seconds` limits this process alone, where output.wall_time_limit stays with the run."""
-    started, comm = started or time.monotonic(), _world()
+    started, comm = started or time.monotonic(), start_mpi()
     with contextlib.ExitStack() as held:
 
         def open_folder() -> tuple[Case, Checkpoint | None] | None:
@@ -71,16 +70,6 @@ def resume_run(
         if plan := on_first_rank(comm, open_folder):
             _execute(*plan, folder, comm, bar, started, seconds)
     return _settled(folder, comm)
-
-
-def _world() -> Any:
-    if not importlib.util.find_spec("firedrake"):
-        raise InputError("Firedrake is not installed here; install it first, or use scripts/frac, which builds it")
-    from mpi4py import MPI
-
-    if launcher_rank() and MPI.COMM_WORLD.size == 1:
-        raise InputError("the launcher belongs to another MPI than mpi4py does; use the matching mpiexec")
-    return MPI.COMM_WORLD
 
 
 def _settled(folder: Path, comm: Any) -> Results:
