@@ -88,14 +88,21 @@ def warmed(*overrides, ranks=1):
     return run(*overrides, ranks=ranks)
 
 
-def print_row(case, against, ours, theirs, ratio, *remarks):
-    print(f"| {case} | {against} | {ours} | {theirs} | **{ratio:.1f}** | {'; '.join(remarks)} |", flush=True)
+def around(baseline, *overrides):
+    """Times a short run before and after its long baseline, and takes the mean: a shared machine's speed drifts."""
+    before, theirs, after = warmed(*overrides), baseline(), run.__wrapped__(*overrides)
+    return dataclasses.replace(before, seconds=(before.seconds + after.seconds) / 2), theirs
 
 
-def row(case, against, ours, theirs, *remarks):
-    print_row(
-        case, against, f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s", theirs.seconds / ours.seconds, *remarks
+def print_row(case, against, measured, baseline, ratio, target, *remarks):
+    print(
+        f"| {case} | {against} | {measured} | {baseline} | **{ratio}** | {target} | {'; '.join(remarks)} |", flush=True
     )
+
+
+def row(case, against, ours, theirs, target, *remarks):
+    times = f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"
+    print_row(case, against, *times, f"{theirs.seconds / ours.seconds:.1f}× faster", target, *remarks)
 
 
 def differences(ours, theirs, names=("peak_force", "displacement_at_peak", "final_displacement")):
@@ -107,8 +114,8 @@ def iterations(ours, theirs):
 
 
 def against_reference(name, *overrides):
-    ours, theirs = warmed(*overrides), run(*overrides, "solver=reference")
-    row(name, "`solver=reference`", ours, theirs, f"{differences(ours, theirs)}; {iterations(ours, theirs)}")
+    ours, theirs = around(lambda: run(*overrides, "solver=reference"), *overrides)
+    row(name, "`solver=reference`", ours, theirs, 4, f"{differences(ours, theirs)}; {iterations(ours, theirs)}")
 
 
 def against_peer():
@@ -116,15 +123,15 @@ def against_peer():
     error = differences(ours, run(*SQUARE, *CONVERGED), ["peak_force"])
     accuracy = f"{ours.summary['peak_force']:.1f} N, {error} from converged"
     if not arguments.peer:
-        print(f"| Notched square | PhaseFieldX, not given | {ours.seconds:.1f} s | | | {accuracy} |")
+        print(f"| Notched square | PhaseFieldX, not given | {ours.seconds:.1f} s | | | 4 | {accuracy} |")
         return
     library = arguments.peer.absolute() / "lib"
     settings = {"LD_LIBRARY_PATH": str(library), "MPI4PY_LIBMPI": str(library / "libmpi.so.12"), "PYTHONPATH": ""}
     words = [arguments.peer.absolute() / "bin/python", BENCHMARKS / "peer.py"]
     measure([*words, "2"], **settings)  # two steps compile its forms
-    theirs = measure(words, **settings)
+    ours, theirs = around(lambda: measure(words, **settings), *SQUARE)
     remark = f"{accuracy}; the peer's {theirs.summary['peak_force']:.1f} N; {iterations(ours, theirs)}"
-    row("Notched square", "PhaseFieldX 0.4.1", ours, theirs, remark)
+    row("Notched square", "PhaseFieldX 0.4.1", ours, theirs, 4, remark)
 
 
 def kernel():
@@ -132,9 +139,8 @@ def kernel():
         float(measure([sys.executable, BENCHMARKS / "kernel.py"], **width).output)
         for width in ({}, {"FRAC_SIMD_WIDTH": "1"})
     )
-    print_row(
-        "Kernel, a point", "the same source, scalar", f"{ours * 1e9:.0f} ns", f"{scalar * 1e9:.0f} ns", scalar / ours
-    )
+    times = f"{ours * 1e9:.0f} ns", f"{scalar * 1e9:.0f} ns"
+    print_row("Kernel, a point", "the same source, scalar", *times, f"{scalar / ours:.1f}× faster", 2)
 
 
 def two_ranks(solver):
@@ -145,6 +151,7 @@ def two_ranks(solver):
         "one rank",
         ours,
         theirs,
+        1.5,
         f"{differences(ours, theirs, ['peak_force'])}; {iterations(ours, theirs)}",
     )
 
@@ -154,16 +161,19 @@ def ten_times_the_cells():
     idle = warmed(
         "loading.max_displacement=1e-6", "solver.step_scale=30", "geometry.far_mesh_size=12", "material.length_scale=6"
     )
-    small, large = warmed(), run("geometry.crack_mesh_size=0.1", "geometry.far_mesh_size=0.45")
+    small, large = warmed(), run("geometry.crack_mesh_size=0.104", "geometry.far_mesh_size=0.468")
     memory = [timed.megabytes - idle.megabytes for timed in (small, large)]
     pace = [
         (timed.summary["wall_time"] - idle.summary["wall_time"]) / timed.summary["staggered_iterations"]
         for timed in (small, large)
     ]
-    case = f"{large.summary['cells']} cells against {small.summary['cells']}"
-    print_row(case, "time for an iteration", f"{pace[1] * 1e3:.0f} ms", f"{pace[0] * 1e3:.1f} ms", pace[1] / pace[0])
-    sizes = f"{memory[1]:.0f} MB", f"{memory[0]:.0f} MB"
-    print_row(case, "memory above start-up", *sizes, memory[1] / memory[0], f"start-up {idle.megabytes:.0f} MB")
+    case, against = f"{large.summary['cells']} cells", f"{small.summary['cells']} cells"
+    times = f"{pace[1] * 1e3:.0f} ms", f"{pace[0] * 1e3:.1f} ms"
+    print_row(f"{case}, an iteration", against, *times, f"{pace[1] / pace[0]:.1f}× as long", "at most 20")
+    sizes, remark = (f"{memory[1]:.0f} MB", f"{memory[0]:.0f} MB"), f"start-up takes {idle.megabytes:.0f} MB"
+    print_row(
+        f"{case}, memory above start-up", against, *sizes, f"{memory[1] / memory[0]:.1f}× as much", "at most 12", remark
+    )
 
 
 def distance_between(one, other):
@@ -182,7 +192,7 @@ def adaptivity(name, overrides, fixed, length_scale, centre=None):
     cells = f"{ours.summary['cells']} against {theirs.summary['cells']} cells"
     lengths = [read_results(timed.folder).history["crack_length"][-1] for timed in (ours, theirs)]
     crack = f"paths within {gap / length_scale:.1f} ℓ, {lengths[0]:.3g} against {lengths[1]:.3g} mm long"
-    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, differences(ours, theirs, ["peak_force"]), crack, cells)
+    row(f"{name}, adaptive", "a fixed mesh", ours, theirs, 3, differences(ours, theirs, ["peak_force"]), crack, cells)
 
 
 ROWS = {
@@ -205,6 +215,6 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     arguments.keep = arguments.keep.absolute()
     arguments.keep.mkdir(parents=True, exist_ok=True)
-    print("| Case | Against | Ours | Theirs | Ratio | Remarks |\n|---|---|---|---|---|---|")
+    print("| Case | Baseline | The case | Its baseline | Ratio | Target | Remarks |\n|---|---|---|---|---|---|---|")
     for name in arguments.only:
         ROWS[name]()
