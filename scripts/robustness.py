@@ -1,11 +1,12 @@
 """Runs a seeded sample of coarse cases with the default solver settings, and counts how they end.
 
-scripts/python scripts/robustness.py outputs/robustness [--cases 42] [--seed 0]
+scripts/python scripts/robustness.py outputs/robustness [--cases 66] [--seed 0]
 """
 
 import argparse
 import collections
 import random
+import subprocess
 import sys
 from pathlib import Path
 
@@ -22,6 +23,8 @@ SPECIMENS = {
     "plane strain": ["geometry=dent", "geometry.kinematics=plane_strain"],
     "3d": ["geometry=dent", "geometry.kinematics=3d", "geometry.height=30", "geometry.far_mesh_size=5"],
 }
+INCLUSION = Path(__file__).resolve().parents[1] / "examples/inclusion.geo"
+ROUND = 66  # cases, of which the last six have an inclusion
 LOADS = ["monotonic", "monotonic", "creep", "cyclic", "monotonic", "relaxation", "table", "shear"]
 OPTIONS = {
     "plain": [],
@@ -67,16 +70,26 @@ def draw_load(rng: random.Random, load: str, table: Path) -> list[str]:
     }[load]
 
 
-def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
+def draw_inclusion(rng: random.Random, mesh: Path) -> list[str]:
+    modulus, gc = 10 ** rng.uniform(-0.5, 1.5), 30 ** rng.random()
+    region = f"{{equilibrium:{{mu:[{modulus:.3g}],alpha:[2]}},toughness:{{gc:{gc:.3g}}}}}"
+    supported = ["geometry.grip=top", "geometry.supports={bottom:[x,y],top:[x,y]}"]
+    cracked = ["geometry.initial_crack=[[0,14],[5,14]]", f"material.regions={{inclusion:{region}}}"]
+    return ["geometry=mesh", f"geometry.file={mesh}", *supported, *cracked]
+
+
+def draw_cases(count: int, seed: int, table: Path, mesh: Path) -> dict[str, list[str]]:
     """The lists have lengths that share no factor, so cycling through them pairs everything with everything."""
     rng, cases = random.Random(seed), {}
     for number in range(count):
         specimen, load = list(SPECIMENS)[number % len(SPECIMENS)], LOADS[number % len(LOADS)]
+        specimen = "inclusion" if number % ROUND >= ROUND - 6 else specimen
         toughness = ["constant", "rising", "constant", "falling", "constant"][number % 5]
         options = sorted(set(rng.choices(list(OPTIONS), [6] + [1] * (len(OPTIONS) - 1), k=2)) - {"plain"})
         if "dirichlet" in options and ("bound" in options or toughness != "constant"):
             options.remove("dirichlet")  # the product refuses these pairs
-        overrides = [*SPECIMENS[specimen], *draw_material(rng, toughness), *draw_load(rng, load, table)]
+        geometry = SPECIMENS.get(specimen) or draw_inclusion(rng, mesh)
+        overrides = [*geometry, *draw_material(rng, toughness), *draw_load(rng, load, table)]
         if specimen == "3d" and "adapt" in options:
             overrides.append("geometry.crack_mesh_size=2")  # or it would not stay coarse
         cases[" ".join([str(number), specimen, load, toughness, *options])] = overrides + [
@@ -88,16 +101,19 @@ def draw_cases(count: int, seed: int, table: Path) -> dict[str, list[str]]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--cases", type=int, default=42)
+    parser.add_argument("--cases", type=int, default=ROUND)
     parser.add_argument("--seed", type=int, default=0)
     arguments, passed_on = parser.parse_known_args()
     folder = arguments.folder.absolute()
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "load.csv").write_text("time,displacement\n0,0\n2,9\n5,9\n6,4\n6.5,18\n20,20\n30,60\n")
+    subprocess.run(["gmsh", "-2", "-v", "1", INCLUSION, "-o", folder / "inclusion.msh"], check=True)
     study = {
         "title": f"Robustness sample, seed {arguments.seed}",
         "overrides": ["output.frames=0", "output.report=false"],
-        "cases": [{"sample": draw_cases(arguments.cases, arguments.seed, folder / "load.csv")}],
+        "cases": [
+            {"sample": draw_cases(arguments.cases, arguments.seed, folder / "load.csv", folder / "inclusion.msh")}
+        ],
     }
     (folder / "sample.yaml").write_text(to_yaml(study))
     status = main(["study", str(folder / "sample.yaml"), f"hydra.sweep.dir={folder / 'cases'}", *passed_on])

@@ -50,7 +50,7 @@ def report(arguments: argparse.Namespace) -> int:
 def print_status(sweep: Sweep) -> None:
     names, *rows = sweep.table()
     _print_table([[*names[:-1], "note"], *([*row[:-1], _note(run)] for row, run in zip(rows, sweep.runs, strict=True))])
-    if sweep.study and (claims := sweep.folder / "claims.json").exists():
+    if sweep.study and sweep.study["claims"] and (claims := sweep.folder / "claims.json").exists():
         from ..campaign.claims import Verdict
 
         print()

@@ -62,10 +62,11 @@ def plan_study(arguments: argparse.Namespace) -> tuple[Sweep, Destination, Launc
     destination = Destination.of("hydra.sweep.dir", compose(variants[0].overrides, source), overrides)
     changes = [text for text in (*(study.quick if arguments.quick else ()), *overrides) if not is_launch_override(text)]
     if changes:  # so that nobody takes the verdicts for the study's own
+        caveat = ": the claims were made without that" if study.claims else ""
         study = dataclasses.replace(
             study,
             title=study.title + " (quick form)" * arguments.quick,
-            description=f"{study.description} Changed by {' '.join(changes)}: the claims were made without that.",
+            description=f"{study.description} Changed by {' '.join(changes)}{caveat}.".strip(),
         )
     return Sweep(destination.path, members, launch.sweep.ranks, to_plain(study)), destination, launch
 
