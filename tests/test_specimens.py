@@ -112,6 +112,12 @@ def test_options_that_leave_the_answer(small, override, tolerance):
     assert history["crack_length"][-1] == pytest.approx(small["crack_length"][-1], rel=0.1)
 
 
+def test_a_softening_specimen_reaches_its_limit_point_before_it_ruptures(small):
+    fine = simulate(*SMALL, "solver.step_scale=0.25", "solver.damage_step=0.05", "solver.damage_tolerance=1e-4")
+    assert small["displacement"][-1] > 1.1 * peak(small)[1]
+    assert small["displacement"][-1] == pytest.approx(fine["displacement"][-1], rel=2e-3)
+
+
 def test_two_ranks_agree_with_one(small, tmp_path):
     cli(*SMALL, ranks=2, cwd=tmp_path)
     (folder,) = tmp_path.glob("outputs/*/*")

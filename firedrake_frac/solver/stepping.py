@@ -11,7 +11,7 @@ from ..specimen.specimen import Specimen
 from ..state import Clock, Record
 
 _DISPLACEMENT_SHARE = 0.04  # of the displacement scale, in one step
-_DAMAGE_STEP_NEAR_PEAK = 0.025  # a longer stride could cross the limit point before the load has reached it
+_DAMAGE_STEP_NEAR_LIMIT = 0.025  # a longer stride could cross the limit point before the load has reached it
 _PEAK_RESOLUTION = 0.005  # of the displacement
 
 
@@ -108,8 +108,10 @@ class StepControl:
         if abs(now.force) > abs(clock.peak_force):
             clock.peak_force, clock.displacement_at_peak = now.force, now.displacement
         crack_rests = now.crack_length - last.crack_length < 0.02 * self._length_scale
-        if is_paced and crack_rests and abs(now.force) > 0.998 * abs(clock.peak_force):
-            clock.damage_step = min(largest, _DAMAGE_STEP_NEAR_PEAK * min(1, self._settings.step_scale))
+        # A specimen may soften, or its crack arrest, and still have a limit point ahead.
+        grip_moves_on = abs(now.displacement - last.displacement) > 0.1 * _PEAK_RESOLUTION * abs(now.displacement)
+        if is_paced and crack_rests and (grip_moves_on or abs(now.force) > 0.998 * abs(clock.peak_force)):
+            clock.damage_step = min(largest, _DAMAGE_STEP_NEAR_LIMIT * min(1, self._settings.step_scale))
         else:
             clock.damage_step = min(largest, 2 * clock.damage_step or largest)
         room = clock.damage_step / max(damage_step, 1e-9)
