@@ -7,7 +7,7 @@ overrides:
   - loading.rate=1e-3
   - loading.max_displacement=0.012
   - solver.adapt=true
-quick: [material.length_scale=0.02]
+quick: [solver.degree=1]
 cases:
   - material.split: [volumetric_deviatoric]
 figures:
