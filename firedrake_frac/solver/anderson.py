@@ -12,8 +12,8 @@ _DEPTH = 5
 class Anderson:
     """It forgets its past whenever the residual grows, so that it is not drawn to an unstable solution."""
 
-    def __init__(self, spaces: Spaces) -> None:
-        self._spaces = spaces
+    def __init__(self, spaces: Spaces, relaxation: float) -> None:
+        self._spaces, self._relaxation = spaces, relaxation
         self._past: collections.deque[tuple[np.ndarray, np.ndarray]] = collections.deque(maxlen=_DEPTH + 1)
         self._last_norm = np.inf
 
@@ -22,7 +22,7 @@ class Anderson:
         norm = self._spaces.norm(residual)
         if norm > self._last_norm:
             self._past.clear()
-        self._last_norm = norm
+        self._last_norm, image = norm, iterate + self._relaxation * residual
         self._past.append((residual, image))
         if len(self._past) < 2:
             return image

@@ -11,6 +11,7 @@ from .stepping import Step
 # Called once an iteration. It counts them, and raises when they are used up or the run is to stop.
 Tick = Callable[[], None]
 _MIXED_ITERATIONS = 20
+_OVER_RELAXATION = 1.4  # staggering falls short every time, except that Gc(r) can make it swing
 
 
 class RanAway(SolveFailed):
@@ -41,8 +42,8 @@ def solve_plain(problem: Problem, guess: Fields, tolerance: float, tick: Tick) -
 def solve_accelerated(problem: Problem, guess: Fields, tolerance: float, tick: Tick, step: Step | None) -> Fields:
     """One inexact Newton step for u in each iteration, and Anderson mixing of d. A `step` has its Δt paced."""
     u, d = guess
-    mixer, pacer, iteration = Anderson(problem.spaces), step and Pacer(problem, step), 0
-    damage_has_settled = False
+    mixer = Anderson(problem.spaces, 1.0 if problem.material.depends_on_rate else _OVER_RELAXATION)
+    pacer, iteration, damage_has_settled = step and Pacer(problem, step), 0, False
     while True:
         tick()
         iteration += 1
