@@ -134,9 +134,8 @@ class Simulation:
         grip_stands = abs(self.program.at(now.time - now.time_step) - now.displacement) < 1e-4 * abs(now.displacement)
         # A step of nanoseconds loses little force, however fast it falls.
         least_drop = min(0.1, 1e4 * now.time_step / now.time) if now.time else 0.1
-        return grip_stands and 0.01 * abs(clock.peak_force) < abs(now.force) < (1 - least_drop) * abs(
-            clock.previous_force
-        )
+        is_dropping = abs(now.force) < (1 - least_drop) * abs(clock.previous_force)
+        return grip_stands and is_dropping and abs(now.force) > 0.01 * abs(clock.peak_force)
 
     def _is_parted(self) -> bool:
         now, problem = self.record, self.problem

@@ -33,9 +33,9 @@ def restore_state(problem: Problem, snapshot: Snapshot) -> None:
     problem.set_state(accepted, previous)
     problem.pinned = nodal["pinned"] > 1 - 1e-9
 
-    # Another version of Firedrake may list the rule's points in another order.
+    # Another version of Firedrake may list the rule's points in another order. In a linear cell any point serves.
     distance = np.linalg.norm(spaces.rule[:, None] - snapshot.quadrature_rule, axis=2)
-    if distance.min(axis=1).max() > 1e-10:
+    if spaces.degree > 1 and distance.min(axis=1).max() > 1e-10:
         raise RuntimeError("the stored quadrature rule is not the one that this Firedrake uses")
     cell, point = spaces.point_cells, distance.argmin(axis=1)[spaces.point_ids % len(spaces.rule)]
     problem.material.restore({name: values[cell, point] for name, values in snapshot.quadrature.items()}, accepted.u)
