@@ -19,6 +19,7 @@ from pathlib import Path
 from scipy.spatial import KDTree
 
 from firedrake_frac import read_results
+from firedrake_frac.state import CRACKED
 
 BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
 SQUARE = (
@@ -185,7 +186,7 @@ def adaptivity(name, overrides, fixed, length_scale, centre=None):
     """A specimen that is symmetric about a `centre` may break at either notch, so its crack is also turned round."""
     ours, theirs = warmed(*overrides, "solver.adapt=true"), run(*overrides, *fixed)
     frames = [read_results(timed.folder).final_frame for timed in (ours, theirs)]
-    cracks = [frame.nodes[frame.damage > 0.9] for frame in frames]
+    cracks = [frame.nodes[frame.damage > CRACKED] for frame in frames]
     gap = distance_between(*cracks)
     if centre:
         gap = min(gap, distance_between(cracks[0], centre - (cracks[1] - centre)))
