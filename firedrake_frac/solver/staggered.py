@@ -19,7 +19,7 @@ _NEARLY_BALANCED = 10  # times the tolerance: the last solve for u then changes 
 # A short step's error must stay small beside its increment, or it would blur a flat peak.
 _SHARE_OF_THE_INCREMENT, _TIGHTEST = 0.04, 0.25  # the second, of solver.damage_tolerance
 # While a crack runs at a standing load, the next step takes up what this one leaves, and the steps' length errs more.
-_RUNNING_DAMAGE_SLACK, RUNNING_FORCE_SLACK = 5, 100  # times the two tolerances
+_RUNNING_DAMAGE_SLACK, RUNNING_FORCE_SLACK = 10, 100  # times the two tolerances
 
 
 class RanAway(SolveFailed):
@@ -86,4 +86,7 @@ def solve_accelerated(problem: Problem, step: Step, trial: Trial, tolerance: flo
             return
         if iteration == _MIXED_ITERATIONS:
             mixer = Damper(problem.spaces)
-        trial = trial.but(d=phase_field.project(trial.start, mixer.mix(trial.d, updated.d)))
+        # Behind a running tip the first update takes back the predictor's overshoot: relaxing it would overdo that.
+        is_correction = iteration == 1 and step.crack_runs and relaxation > 1
+        mixed = updated.d if is_correction else mixer.mix(trial.d, updated.d)
+        trial = trial.but(d=phase_field.project(trial.start, mixed))
