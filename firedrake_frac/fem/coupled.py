@@ -50,7 +50,8 @@ class CoupledSystem:
         self._stiffness.load_tangent(response)
         if forms.inertia:
             forms.inertia.load(trial)
-        phase_field.load_reactivity(trial, drive)
+        reactivity = forms.reactivity_at(trial, drive.gc, forms.curvature(trial, drive))
+        forms.reactivity.dat.data_wo_with_halos[self._spaces.samples] = reactivity
         damage_residual = forms.phase_field(trial, drive)
         held = np.concatenate(
             [model.boundary.fixed, count + np.flatnonzero(phase_field.at_bounds(trial, damage_residual))]

@@ -5,6 +5,7 @@ from typing import Any
 import firedrake as fd
 import numpy as np
 from firedrake.petsc import PETSc
+from scipy.sparse import csr_array
 
 
 class Operator:
@@ -17,12 +18,23 @@ class Operator:
     @classmethod
     def interpolating(cls, expression: Any, target: Any) -> "Operator":
         assembled = fd.assemble(fd.interpolate(expression, target)).petscmat
-        # Of the gradient's stored entries most are zeros that couple one component to another.
+        # Of a vector's stored entries most are zeros that couple one component to another.
         (starts, columns, values), sizes = assembled.getValuesCSR(), assembled.getSizes()
         assembled.destroy()  # at once: in 3D, a third copy would be the peak of a run's memory
         kept = np.flatnonzero(values)
         csr = (np.searchsorted(kept, starts).astype(starts.dtype), columns[kept], values[kept])
         return cls(PETSc.Mat().createAIJ(sizes, csr=csr, comm=target.comm))
+
+    def for_vectors(self, dim: int) -> "Operator":
+        """From the gradient of a scalar, that of a vector. Firedrake would assemble it with two thirds of zeros."""
+        (starts, columns, values), ((rows, _), (nodes, _)) = self.matrix.getValuesCSR(), self.matrix.sizes
+        scalar = csr_array((values, columns, starts), shape=(rows, self.matrix.size[1]))
+        point, component, axis = np.indices((rows // dim, dim, dim), columns.dtype).reshape(3, -1)
+        vector = scalar[dim * point + axis]
+        csr = vector.indptr, dim * vector.indices + np.repeat(component, np.diff(vector.indptr)), vector.data
+        return Operator(
+            PETSc.Mat().createAIJ([(dim * rows, None), (dim * nodes, None)], csr=csr, comm=self.matrix.comm)
+        )
 
     def absolute(self) -> "Operator":
         """With the sizes of its entries."""

@@ -3,15 +3,14 @@
 import functools
 from typing import Any, NamedTuple
 
-import firedrake as fd
 import numpy as np
-from firedrake.assemble import get_assembler
 from firedrake.petsc import PETSc
 
 from ..config.solvers import Solver
 from .crack_zone import CrackZone
 from .memo import Memo
 from .model import Drive, Model
+from .reaction import Reaction
 from .snes import Callbacks, Snes, SolveFailed, Unsolvable, factorization, global_rows
 from .state import State, Trial
 from .weak_forms import WeakForms
@@ -55,10 +54,8 @@ class PhaseField:
     def __init__(self, model: Model, forms: WeakForms, settings: Solver) -> None:
         self._model, self._forms, self._settings = model, forms, settings
         self._spaces = spaces = model.spaces
-        form = forms.reaction_form(fd.TrialFunction(spaces.damage), fd.TestFunction(spaces.damage))
-        self._assembler = get_assembler(form, mat_type="aij")
-        self._reaction = self._assembler.assemble()
-        self._matrix = self._reaction.petscmat
+        self._reaction = Reaction(spaces)
+        self._matrix = self._reaction.matrix
         self._has_zone = spaces.dim == 3 and spaces.degree > 1 and not settings.petsc.phase_field
         self._in_the_crack = np.zeros(len(spaces.node_ids), bool)
         self.solver = self._solver(
@@ -100,14 +97,6 @@ class PhaseField:
         by_drive = np.array([(weighted * driving_force.source(unit, d_values)).sum(axis=0) for unit in units])
         residual, stiffness, viscosity = spaces.sum(np.array([e @ residual, stiffness, viscosity]))
         return Projection(residual, stiffness, viscosity, by_drive)
-
-    def load_reactivity(self, trial: Trial, drive: Drive) -> None:
-        """Into the coefficient of the reaction form."""
-        forms, curvature = self._forms, self._forms.curvature(trial, drive)
-        reactivity = forms.weighting * (forms.viscosity(trial, drive.gc) + curvature)
-        if self._has_zone:
-            self._mark_the_crack(np.broadcast_to(curvature, self._spaces.samples.shape))
-        forms.reactivity.dat.data_wo_with_halos[self._spaces.samples] = reactivity
 
     def _solve(self, start: np.ndarray, callbacks: Callbacks) -> np.ndarray:
         if not self._direct_solves_left:
@@ -165,8 +154,10 @@ class PhaseField:
             raise failure("under solver.petsc.phase_field, the solve for the damage stops short of its solution")
 
     def _jacobian(self, trial: Trial, drive: Drive) -> None:
-        self.load_reactivity(trial, drive)
-        self._assembler.assemble(tensor=self._reaction)
+        curvature = self._forms.curvature(trial, drive)
+        if self._has_zone:
+            self._mark_the_crack(np.broadcast_to(curvature, self._spaces.samples.shape))
+        self._reaction.assemble(self._forms.reactivity_at(trial, drive.gc, curvature))
         self._matrix.axpy(1.0, self._forms.diffusion(trial.start).matrix, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
         if self._bounds(trial.start).has_pins:
             self._matrix.zeroRowsColumns(global_rows(self._matrix, np.flatnonzero(trial.start.pinned)))

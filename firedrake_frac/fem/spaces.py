@@ -44,18 +44,26 @@ class Spaces:
         if degree == 1 and not kinematics.is_uniform:  # the samples of a linear cell weigh alike, in the forms too
             position = fd.Function(self.within_cells(self.dim)).interpolate(position)
         self._measure = kinematics.measure(position)
-        points = make_quadrature(self.scalar.finat_element.cell, self._point_degree).point_set.points
+        points, self.sample_points = (
+            make_quadrature(self.scalar.finat_element.cell, degree).point_set.points
+            for degree in (self._point_degree, self._sample_degree)
+        )
         self.rule = np.column_stack([1 - points.sum(axis=1), points])
         self.weights = fd.assemble(self.over_points(fd.TestFunction(self.at_points()))).dat.data_ro.copy()
         by_cell = np.argsort(self.at_points().cell_node_list.ravel())
         samples = self.at_samples().cell_node_list
         self.samples = samples.reshape(-1, samples.shape[1] // len(self.rule))[by_cell].T.astype(np.intp, order="C")
 
-        gradient = kinematics.gradient(fd.TrialFunction(self.displacement))
-        self.gradient_size = gradient.ufl_shape[0]
-        self.gradient = Operator.interpolating(gradient, self.at_points(*gradient.ufl_shape))
         self._damage_value = Operator.interpolating(fd.TrialFunction(self.damage), self.at_samples())
-        self.damage_gradient = Operator.interpolating(fd.grad(fd.TrialFunction(self.damage)), self.at_points(self.dim))
+        self.damage_gradient = self._gradient_in(self.damage)
+        gradient = kinematics.gradient(trial := fd.TrialFunction(self.displacement))
+        self.gradient_size = gradient.ufl_shape[0]
+        if gradient == fd.grad(trial):
+            self.gradient = (self._gradient_in(self.scalar) if bernstein else self.damage_gradient).for_vectors(
+                self.dim
+            )
+        else:
+            self.gradient = Operator.interpolating(gradient, self.at_points(*gradient.ufl_shape))
 
         cell_nodes, sizes = mesh.nodes_of(mesh.cells[self.cell_ids], degree), mesh.cell_sizes[self.cell_ids]
         self.ghosted_node_ids = self._match(self.displacement, mesh.positions(cell_nodes), cell_nodes, sizes)
@@ -66,6 +74,9 @@ class Spaces:
         self.point_cells = self.point_ids // len(self.rule)
         order = np.argsort(self.ghosted_node_ids)
         self.cell_nodes = order[np.searchsorted(self.ghosted_node_ids, cell_nodes, sorter=order)]  # in VTK's order
+
+    def _gradient_in(self, scalars: Any) -> Operator:
+        return Operator.interpolating(fd.grad(fd.TrialFunction(scalars)), self.at_points(self.dim))
 
     def over_points(self, integrand: Any) -> Any:
         """∫ integrand dV, as a form."""

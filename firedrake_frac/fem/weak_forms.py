@@ -156,8 +156,11 @@ class WeakForms:
         return self._spaces.over_points(self._diffusivity * fd.inner(fd.grad(dd), fd.grad(test)))
 
     def reaction_form(self, dd: Any, test: Any) -> Any:
-        """The rest of that derivative, with `reactivity` = weighting (viscosity + curvature)."""
+        """The rest of that derivative, with `reactivity` from `reactivity_at`."""
         return self._spaces.over_samples(self.reactivity * dd * test)
+
+    def reactivity_at(self, trial: Trial, gc: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+        return self.weighting * (self.viscosity(trial, gc) + curvature)
 
     def curvature(self, trial: Trial, drive: Drive) -> np.ndarray:
         """∂/∂d of s + f w′ / (c_w l), at the samples."""

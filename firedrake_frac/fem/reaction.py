@@ -1,0 +1,26 @@
+"""The matrix of ∫ r δd Δd dV, which changes in every iteration."""
+
+import numpy as np
+from firedrake.petsc import PETSc
+
+from .spaces import Spaces
+
+
+class Reaction:
+    """All cells have the same basis at their samples, so their matrices are one dense product, and PETSc places those
+    by a map that it keeps. That takes a fifth of the time of assembling the form, which searches for every entry."""
+
+    def __init__(self, spaces: Spaces) -> None:
+        self._spaces, space = spaces, spaces.damage
+        basis = space.finat_element.fiat_equivalent.tabulate(0, spaces.sample_points)[(0,) * spaces.dim].T
+        self._products = (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)  # (sample, node × node)
+        self._samples = spaces.at_samples().cell_node_list
+        nodes, count = space.dof_dset.lgmap.indices[space.cell_node_list], basis.shape[1]
+        self.matrix = PETSc.Mat().create(spaces.comm)
+        self.matrix.setSizes([(space.dof_dset.size, None)] * 2)
+        self.matrix.setType("aij")
+        self.matrix.setPreallocationCOO(np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel())
+
+    def assemble(self, reactivity: np.ndarray) -> None:
+        """From r at the samples."""
+        self.matrix.setValuesCOO(self._spaces.weighted_samples(reactivity)[self._samples] @ self._products)
