@@ -1,10 +1,14 @@
 """The choice of a linear solver, and what the iterative ones rest on."""
 
+import firedrake as fd
 import numpy as np
 import pytest
+from firedrake.petsc import PETSc
 from internals import start_of, stepper_of
 from support import SMALL, peak, simulate
 
+from firedrake_frac.fem.nodal_factor import NodalFactor
+from firedrake_frac.fem.reaction import Reaction
 from firedrake_frac.fem.stiffness import Stiffness
 
 SOLID = [*SMALL, "geometry.kinematics=3d", "geometry.height=12"]
@@ -14,9 +18,14 @@ def method_of(*overrides):
     return start_of(*overrides)[0].mechanics.solver.snes.ksp.pc.getType()
 
 
+def dense(matrix):
+    return matrix.convert("dense", PETSc.Mat()).getDenseArray().copy()
+
+
 def test_the_solver_follows_the_size_unless_the_user_has_chosen():
     large = [*SOLID, "geometry.crack_mesh_size=0.6", "geometry.layers=4"]
-    assert method_of(*SOLID) == "cholesky"
+    assert method_of(*SOLID) == "python"  # a factor by nodes
+    assert method_of(*SOLID, "solver.petsc.mechanics.pc_factor_mat_ordering_type=rcm") == "cholesky"
     assert method_of(*large) == "mg"
     assert method_of(*large, "solver.petsc.mechanics.pc_type=icc") == "icc"
     assert method_of(*large, "solver=gamg") == "gamg"
@@ -35,6 +44,59 @@ def test_the_matrix_free_stiffness_is_the_assembled_one():
         stiffness.matrix.mult(direction, product)
         products.append(product.array_r.copy())
     assert products[1] == pytest.approx(products[0], abs=1e-6 * np.abs(products[0]).max())  # it is in single precision
+
+
+@pytest.mark.parametrize("specimen", [SMALL, SOLID], ids=["2d", "3d"])
+def test_the_factor_by_nodes_inverts_a_stiffness_that_has_changed_and_is_indefinite(specimen):
+    matrix = start_of(*specimen)[0].mechanics.stiffness.matrix.copy()
+    pc, (solution, load) = PETSc.PC().createPython(NodalFactor(matrix), matrix.comm), matrix.createVecs()
+    pc.setOperators(matrix)
+    load.setRandom()
+    for shift in (0, -0.7):
+        matrix.shift(shift)
+        pc.apply(load, solution)
+        assert solution.array_r == pytest.approx(np.linalg.solve(dense(matrix), load.array_r), rel=1e-6, abs=1e-9)
+    assert np.linalg.eigvalsh(dense(matrix))[0] < 0
+
+
+@pytest.mark.parametrize(
+    "specimen",
+    [SOLID, [*SMALL, "material.crack_model=at1"], [*SMALL, "solver.degree=1", "geometry.kinematics=axisymmetric"]],
+    ids=["3d", "bernstein", "linear and axisymmetric"],
+)
+def test_the_reaction_is_the_one_that_firedrake_assembles(specimen):
+    problem = start_of(*specimen)[0]
+    spaces, forms, reaction = problem.spaces, problem.forms, Reaction(problem.spaces)
+    reactivity = np.random.default_rng(0).uniform(size=spaces.samples.shape)
+    reaction.assemble(reactivity)
+    forms.reactivity.dat.data_wo[spaces.samples] = reactivity
+    expected = fd.assemble(forms.reaction_form(fd.TrialFunction(spaces.damage), fd.TestFunction(spaces.damage)))
+    assert np.allclose(dense(reaction.matrix), dense(expected.petscmat), rtol=1e-10, atol=1e-13)
+
+
+def test_the_lines_bound_any_stiffness_from_above():
+    problem = start_of(*SOLID, "geometry.layers=4")[0]
+    stiffness, tangent = Stiffness(problem.model, problem.forms, True), problem.forms.tangent.dat.data_wo
+    rng = np.random.default_rng(0)
+    moduli = rng.normal(size=(len(tangent), 9, 1)) * np.eye(9) * 10 ** rng.uniform(-6, 0, (len(tangent), 1, 1))
+    tangent[:] = moduli.reshape(tangent.shape)  # diagonal ones leave the bound the least to spare
+    stiffness.block.assemble()
+    mode, forces = stiffness.matrix.createVecs()
+    mode.setRandom()
+    mode.array[stiffness.fixed] = 0
+    for _ in range(200):
+        mode.normalize()
+        stiffness.matrix.mult(mode, forces)
+        stiffness.block.lines.apply(None, forces, mode)
+    assert 0.5 < mode.norm() <= 1
+
+
+def test_flatter_cells_take_multigrid_no_longer():
+    def iterations(thickness):
+        plate = [*SOLID, f"geometry.thickness={thickness}", "geometry.layers=8", "solver.linear_solver=multigrid"]
+        return start_of(*plate)[0].mechanics.solver.snes.ksp.its
+
+    assert iterations(0.2) <= 1.5 * iterations(4)
 
 
 @pytest.mark.parametrize("model", ["at2", "at1"])

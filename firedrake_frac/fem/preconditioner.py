@@ -1,18 +1,20 @@
 """How Newton's linear systems are solved. The accelerated scheme keeps a preconditioner for as long as it serves."""
 
+import math
 from typing import Any
 
 from firedrake.petsc import PETSc
 
 from ..config.solvers import Solver
 from ..physics.response import Response
-from .methods import Algebraic, Direct, Method, TwoLevels, choose_method
+from .methods import Algebraic, Method, TwoLevels, choose_method, direct, has_options
 from .model import Model
 from .saddle import BlockTriangular
 from .stiffness import Stiffness
 from .weak_forms import WeakForms
 
 _SLOWDOWN = 1.5  # of the iterations since the preconditioner was built, from which it is renewed
+_MANY = 25  # iterations: so many count as slow however it began, and an older one gets little more
 _BLIND = 0.5  # the share of the load that a solution may leave out of balance
 
 
@@ -22,15 +24,15 @@ class Preconditioner:
     def __init__(self, model: Model, forms: WeakForms, settings: Solver) -> None:
         self._model, self._is_kept, spaces = model, settings.scheme == "accelerated", model.spaces
         self.kind = choose_method(settings, spaces)
-        is_matrix_free = self.kind == "multigrid" and spaces.dim == 3
+        is_matrix_free = self.kind == "multigrid" and spaces.dim == 3 and not has_options(settings, "mg_levels_pc")
         self.stiffness = stiffness = Stiffness(model, forms, is_matrix_free)
         self._method: Method
         if self.kind == "direct":
-            self._method = Direct(stiffness, spaces, self._is_kept)
+            self._method = direct(stiffness, spaces, settings)
         elif self.kind == "gamg":
             self._method = Algebraic(stiffness, spaces)
         else:
-            self._method = TwoLevels(stiffness, spaces, is_matrix_free)
+            self._method = TwoLevels(stiffness, spaces)
         self._is_by_blocks = bool(stiffness.saddle) and self.kind != "direct"
         self.matrices = stiffness.matrix, stiffness.matrix if self._is_by_blocks else self._method.matrix
         self.options = self._method.options
@@ -49,14 +51,15 @@ class Preconditioner:
             self._blocks = BlockTriangular(self.stiffness.saddle, model.pressure, model.spaces, pc)
             ksp.setPC(PETSc.PC().createPython(self._blocks, model.spaces.comm))
         ksp.setOperators(*self.matrices)
+        self._ksp, self._most_iterations = ksp, ksp.max_it
 
     def judge(self, ksp: Any, load: Any, solution: Any) -> None:
         """By the solve that it has just served."""
         iterations = ksp.getIterationNumber()
-        self._fresh_iterations = self._fresh_iterations or iterations
-        is_slow = (
-            ksp.getConvergedReason() < 0 or iterations >= _SLOWDOWN * self._fresh_iterations + self._method.patience
-        )
+        self._fresh_iterations = self._fresh_iterations or min(iterations, _MANY)
+        slow = math.ceil(_SLOWDOWN * self._fresh_iterations) + self._method.patience
+        is_slow = ksp.getConvergedReason() < 0 or iterations >= slow
+        ksp.max_it = min(self._most_iterations, max(slow, _MANY + self._method.patience))
         # A mode that was nearly singular when it was built swamps GMRES's measure, which then sees nothing else.
         self.stiffness.matrix.mult(solution, self._imbalance)
         self._imbalance.axpy(-1, load)
@@ -71,3 +74,4 @@ class Preconditioner:
         if renew or self._is_stale:
             self._method.renew()
             self._fresh_iterations, self._is_stale = None, not self._is_kept
+            self._ksp.max_it = self._most_iterations

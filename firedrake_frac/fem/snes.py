@@ -12,7 +12,7 @@ from .petsc_options import Options
 # PETSc's own factor is four times the quicker to apply, and MUMPS's the quicker to compute once there is much fill.
 _MUMPS_FROM_UNKNOWNS, _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D = 5_000, 100_000
 _DISSECTION_FROM_UNKNOWNS = 40_000  # below, minimum degree gives less fill
-_ZERO_PIVOT = 1e-30  # a broken cell's stiffness lies below what PETSc would call zero
+ZERO_PIVOT = 1e-30  # a broken cell's stiffness lies below what PETSc would call zero
 # Pivoting in an indefinite matrix takes more workspace than MUMPS foresees, so it gets 200% more.
 MUMPS = {"pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 200}
 
@@ -27,12 +27,19 @@ class Unsolvable(Exception):
 
 def factorization(matrix: Any, reused_in_2d: bool = False) -> dict[str, Any]:
     """LDLᵀ and not LLᵀ, because the tangent is indefinite while a crack runs."""
-    limit = _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D if reused_in_2d else _MUMPS_FROM_UNKNOWNS
-    if matrix.comm.size > 1 or matrix.size[0] > limit:
+    if needs_mumps(matrix, reused_in_2d):
         return {"pc_type": "cholesky"} | MUMPS
-    is_small = matrix.size[0] < _DISSECTION_FROM_UNKNOWNS
-    ordering = "amd" if is_small and PETSc.Sys.hasExternalPackage("amd") else "nd"
-    return {"pc_type": "cholesky", "pc_factor_mat_ordering_type": ordering, "pc_factor_zeropivot": _ZERO_PIVOT}
+    ordering = ordering_for(matrix)
+    return {"pc_type": "cholesky", "pc_factor_mat_ordering_type": ordering, "pc_factor_zeropivot": ZERO_PIVOT}
+
+
+def needs_mumps(matrix: Any, reused_in_2d: bool) -> bool:
+    limit = _MUMPS_FROM_UNKNOWNS_IF_REUSED_IN_2D if reused_in_2d else _MUMPS_FROM_UNKNOWNS
+    return matrix.comm.size > 1 or matrix.size[0] > limit
+
+
+def ordering_for(matrix: Any) -> str:
+    return "amd" if matrix.size[0] < _DISSECTION_FROM_UNKNOWNS and PETSc.Sys.hasExternalPackage("amd") else "nd"
 
 
 def global_rows(matrix: Any, owned: np.ndarray) -> np.ndarray:

@@ -10,15 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import cached, inlined
-from .lanes import WIDTH, LaneArray, accumulate, lane_array, load, load_row, store_row
+from .lanes import WIDTH, LaneArray, accumulate, lane_array, load, load_row, store, store_row
 
 NODES, POINTS, MODULI = 10, 4, 45  # the last is the lower triangle of a symmetric 9 × 9
+_APART = 16
 
 
 class Cells(NamedTuple):
     """In blocks of `WIDTH`, filled up with cells of no weight.
 
-    The cells of a block lie far apart: additions to a node that they shared would wait for each other.
+    The cells of a block lie `_APART`: additions to a node that neighbours share would wait for each other, and cells
+    from all over a large mesh would not find their nodes in the cache.
     """
 
     nodes: np.ndarray  # (block, node, lane)
@@ -29,23 +31,23 @@ class Cells(NamedTuple):
 
     @classmethod
     def of(cls, nodes: np.ndarray, points: np.ndarray, geometry: np.ndarray, slopes: np.ndarray) -> "Cells":
-        """From arrays with a row for each cell."""
+        """From arrays with a row for each cell. `geometry` is in single precision."""
 
         def in_blocks(rows: np.ndarray) -> np.ndarray:
-            padded = np.concatenate([rows, np.zeros((-len(rows) % WIDTH, *rows.shape[1:]), rows.dtype)])
-            return np.ascontiguousarray(np.moveaxis(padded.reshape(WIDTH, -1, *rows.shape[1:]), 0, -1))
+            shape = rows.shape[1:]
+            padded = np.concatenate([rows, np.zeros((-len(rows) % (WIDTH * _APART), *shape), rows.dtype)])
+            tiles = np.moveaxis(padded.reshape(-1, WIDTH, _APART, *shape), 1, -1)
+            return np.ascontiguousarray(tiles.reshape(-1, *shape, WIDTH))
 
         nodes, points = in_blocks(nodes.astype(np.uint32)), in_blocks(points.astype(np.uint32))
         moduli = np.zeros((len(nodes) * POINTS * MODULI, WIDTH), np.float32)
-        geometry = geometry.astype(np.float32)
         return cls(nodes, points, in_blocks(geometry).reshape(-1, WIDTH), np.ascontiguousarray(slopes), moduli)
 
 
 @cached
 def pull_back(cells: Cells, tangent: np.ndarray, row_sums: np.ndarray) -> None:
-    """Takes in A at the points. Adds to `row_sums` those of the absolute values in each cell's matrix."""
-    K, A, half, whole = lane_array((3, 3)), lane_array((9, 9)), lane_array((9, 9)), lane_array((POINTS, 9, 9))
-    stresses, sums = lane_array((POINTS, 9)), lane_array((NODES, 3))
+    """Takes in A at the points, and gives the `row_sums` of its absolute values."""
+    K, A, half, whole = lane_array((3, 3)), lane_array((9, 9)), lane_array((9, 9)), lane_array((9, 9))
     for block in range(len(cells.nodes)):
         for q in range(POINTS):
             rows, place = cells.points[block, q], block * POINTS + q
@@ -54,14 +56,14 @@ def pull_back(cells: Cells, tangent: np.ndarray, row_sums: np.ndarray) -> None:
                 for n in range(m + 1):
                     A[m, n] = A[n, m] = load(tangent, rows, m * 9 + n)
             _pull_and_transpose(A, K, half)
-            _pull_and_transpose(half, K, whole[q])
+            _pull_and_transpose(half, K, whole)
             for m in range(9):
+                total = abs(A[m, 0])
+                for n in range(1, 9):
+                    total += abs(A[m, n])
+                store(row_sums, rows, m, total)
                 for n in range(m + 1):
-                    store_row(cells.moduli, place * MODULI + m * (m + 1) // 2 + n, whole[q, m, n])
-        _sum_rows(whole, cells.slopes, stresses, sums)
-        for a in range(NODES):
-            for i in range(3):
-                accumulate(row_sums, cells.nodes[block, a], i, sums[a, i])
+                    store_row(cells.moduli, place * MODULI + m * (m + 1) // 2 + n, whole[m, n])
 
 
 @cached
@@ -130,25 +132,3 @@ def _pull_and_transpose(A: LaneArray, K: LaneArray, result: LaneArray) -> None:
         for k in range(0, 9, 3):
             for axis in range(3):
                 result[k + axis, m] = A[m, k] * K[axis, 0] + A[m, k + 1] * K[axis, 1] + A[m, k + 2] * K[axis, 2]
-
-
-@inlined
-def _sum_rows(moduli: LaneArray, slopes: np.ndarray, stresses: LaneArray, sums: LaneArray) -> None:
-    """The cell's matrix is made a column at a time, from the diagonal down, and not kept."""
-    for a in range(NODES):
-        sums[a, 0] = sums[a, 1] = sums[a, 2] = 0.0
-    for b in range(NODES):
-        for k in range(3):
-            for q in range(POINTS):
-                s0, s1, s2 = slopes[q, b, 0], slopes[q, b, 1], slopes[q, b, 2]
-                for m in range(9):
-                    stresses[q, m] = (
-                        moduli[q, 3 * k, m] * s0 + moduli[q, 3 * k + 1, m] * s1 + moduli[q, 3 * k + 2, m] * s2
-                    )
-            for a in range(b, NODES):
-                x, y, z = _force(stresses, slopes, a)
-                sums[b, k] += abs(x) + abs(y) + abs(z)
-                if a > b:
-                    sums[a, 0] += abs(x)
-                    sums[a, 1] += abs(y)
-                    sums[a, 2] += abs(z)
