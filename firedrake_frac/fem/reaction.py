@@ -20,6 +20,7 @@ class Reaction:
         self.matrix.setSizes([(space.dof_dset.size, None)] * 2)
         self.matrix.setType("aij")
         self.matrix.setPreallocationCOO(np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel())
+        self.matrix.assemble()
 
     def assemble(self, reactivity: np.ndarray) -> None:
         """From r at the samples."""
