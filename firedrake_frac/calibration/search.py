@@ -15,7 +15,7 @@ import numpy as np
 LONGEST_MOVE = math.log(4)
 POOR_MATCH = 0.05
 _GAIN = 0.9  # of the squared misfit: a leap that keeps more has found only noise
-_JITTER = 0.015  # of a value, with where the steps fall: a move that aims at less and fails has met it
+_JITTER = 0.015  # of a value, with where the steps fall: a move that aims at less and misses has met it
 _PROBE = math.log(1.15)
 # An exponent from two rounds errs by their noise over their distance, and by the law's bend times it.
 _NOISE, _NOISE_BETWEEN_MESHES, _BEND = 0.002, 0.01, 0.15
@@ -71,6 +71,8 @@ def search(
             point = simulator.move(best.at + move, best)
             points += [point] if point else []
             if point and cost(point) < cost(best):
+                surprise = np.abs(scale * (point.misfit - best.misfit - exponents @ move)).max()
+                is_in_the_noise = change < min(surprise, _JITTER)
                 best, reach, needed = point, min(LONGEST_MOVE, 2 * reach), _ROUGH
             else:
                 reach, needed, is_in_the_noise = np.abs(move).max() / 2, _CLOSE, change < _JITTER
