@@ -25,7 +25,8 @@ _NEWTON = {
 # The load mode is added many times over, so it is solved for closely, as far as that comes cheap.
 _MODE_TOLERANCE = {"direct": 1e-7, "gamg": 1e-4, "multigrid": 1e-4}
 _ROUND_OFF = 1e-15  # of the modulus, in an energy density
-_WHOLE_STEP = 0.99  # of Newton's direction: less than this counts as cut
+_LENIENCY = 1000  # times that, after each step that got nowhere: a crushed point's energy has few digits left
+_WHOLE_STEP, _NO_STEP = 0.99, 1e-4  # of Newton's direction: less counts as cut, and as stalled
 
 
 class Mechanics:
@@ -53,6 +54,7 @@ class Mechanics:
         # What the line search lets the potential rise by. Its fall is lost in round-off near the solution.
         moduli = np.array([part.youngs_modulus for part in model.material.parts])[model.solid.part_of]
         self._noise = _ROUND_OFF * model.spaces.integral(moduli)
+        self._leniency = 1.0
         self._origin: np.ndarray | None = None
 
     @property
@@ -120,7 +122,7 @@ class Mechanics:
 
     def _merit(self, trial: Trial) -> float:
         """The potential at the pressure that Newton's step aims for. In the pressure itself it has a maximum."""
-        potential = self._forms.potential(trial) + (self._noise if trial.u is self._origin else 0)
+        potential = self._forms.potential(trial) + (self._leniency * self._noise if trial.u is self._origin else 0)
         if not self._model.pressure or potential == np.inf:
             return potential
         return potential + self._spaces.sum(self._forms.gaps(trial) @ (self._aim - self._model.parts_of(trial.u)[1]))
@@ -152,6 +154,7 @@ class Mechanics:
     def _check_step(self, snes: Any, iteration: int, _: float) -> None:
         if iteration:
             self._stride.end(snes.getSolution())
+            self._leniency = _LENIENCY * self._leniency if self._stride.has_stalled else 1.0
 
 
 @dataclasses.dataclass
@@ -162,6 +165,7 @@ class _Stride:
     length: float = np.inf
     awaits_direction: bool = False
     was_cut: bool = False
+    has_stalled: bool = False
 
     def begin(self, u: np.ndarray) -> None:
         self.origin.array_w[:] = u
@@ -172,4 +176,5 @@ class _Stride:
 
     def end(self, u: Any) -> None:
         self.origin.axpy(-1, u)
-        self.was_cut = self.origin.norm() < _WHOLE_STEP * self.length
+        taken = self.origin.norm()
+        self.was_cut, self.has_stalled = taken < _WHOLE_STEP * self.length, taken < _NO_STEP * self.length < np.inf

@@ -21,6 +21,8 @@ from .problem import Problem
 
 _REACH = 20  # in ln Δt, below the present step: a limit point takes seconds to nanoseconds at one go
 _PRECISION = 1e-4  # of ln Δt: the next iteration corrects it anyway
+# Past a limit point Δt can swing between the load's time scale and the crack's for ever, unless it is reined in.
+_PLUNGE, _AFTER_A_SWING = 0.1, 0.1  # of Δt: from its second such fall on, it stays below this share
 _PROBE = -1e-5  # of Δt, for a finite difference: backwards, since a corner of the program may lie just ahead
 
 
@@ -37,6 +39,7 @@ class Pacer:
     def __init__(self, problem: Problem, step: Step) -> None:
         self._problem, self._step = problem, step
         self._rates: Rates | None = None
+        self._longest, self._plunges = step.longest, 0
 
     def adjust(self, trial: Trial, drive: Drive, is_slow: bool) -> tuple[Trial, Drive, float]:
         """The trial at another Δt, its drive, and the effect of the new load on d."""
@@ -62,11 +65,14 @@ class Pacer:
             viscous = along.viscosity * (stretch / dt - 1 / old)
             return along.residual + (stretch - 1) * along.stiffness + viscous + driven(drive_after(dt))
 
-        shortest, longest = math.log(old) - _REACH, math.log(step.longest)
+        shortest, longest = math.log(old) - _REACH, math.log(self._longest)
         is_bracketed = resistance(longest) < 0 < resistance(shortest)
-        dt = math.exp(brentq(resistance, shortest, longest, xtol=_PRECISION)) if is_bracketed else step.longest
-        if (dt := min(max(dt, step.shortest), step.longest)) == old:
+        dt = math.exp(brentq(resistance, shortest, longest, xtol=_PRECISION)) if is_bracketed else self._longest
+        if (dt := min(max(dt, step.shortest), self._longest)) == old:
             return trial, drive, 0.0
+        if dt < _PLUNGE * old:
+            self._plunges += 1
+            self._longest = max(dt, _AFTER_A_SWING * old) if self._plunges > 1 else self._longest
 
         H, mechanics = drive_after(dt), problem.mechanics
         moved = mechanics.placed(trial.but(u=trial.u + self._rates.u * (dt - old), dt=dt))
