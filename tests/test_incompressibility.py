@@ -89,9 +89,9 @@ def test_a_block_with_a_maxwell_branch_follows_the_material_point(tmp_path, spli
 @pytest.mark.parametrize("options", [[], ["material.split=volumetric_deviatoric", "solver.degree=1"]])
 def test_the_tangent_is_the_derivative_of_both_equations(options):
     problem, rest = start_of(*THICK, *at(NU), *options)
-    pressed = dataclasses.replace(rest.material, pressure=rest.material.pressure - 1)  # under the split, with friction
-    rest = dataclasses.replace(rest, material=pressed)
     mechanics, model, rng = problem.mechanics, problem.model, np.random.default_rng(0)
+    pressed = rng.uniform(-2, 1, rest.material.pressure.shape)  # under the split: shut, with friction, or open
+    rest = dataclasses.replace(rest, material=dataclasses.replace(rest.material, pressure=pressed))
     trial = mechanics.placed(rest.unchanged(1.0))
     trial = trial.but(u=trial.u + 0.01 * rng.normal(size=len(trial.u)), d=rng.uniform(0.6, 1, len(trial.d)))
     mechanics.stiffness.assemble(model.response(trial, tangent=True))
@@ -103,6 +103,25 @@ def test_the_tangent_is_the_derivative_of_both_equations(options):
     ahead, behind = (problem.forms.equilibrium(trial.but(u=trial.u + h * change)) for h in (1e-7, -1e-7))
     for found, expected in zip(model.parts_of(product.array_r), model.parts_of((ahead - behind) / 2e-7), strict=True):
         assert found == pytest.approx(expected, abs=1e-4 * np.abs(expected).max())
+
+
+def test_a_crack_that_has_been_open_holds_the_pressure_of_a_confined_column(tmp_path):
+    (tmp_path / "load.csv").write_text("time,displacement\n0,0\n1,1e-4\n2,-0.01\n")
+    column = on_mesh(write_block(tmp_path / "a.msh", (1, 2), 0.25), "{bottom:[y],left:[x],right:[x]}")
+    column += ["geometry.kinematics=plane_strain", "geometry.initial_crack=[[0,0.55],[0.3,0.55]]"]
+    column += [f"material.equilibrium.nu={NU}", "material.branches=[]", "material.split=volumetric_deviatoric"]
+    history = simulate(*column, "material.length_scale=0.05", "loading=table", f"loading.file={tmp_path}/load.csv")
+    kappa = frac.load_config(*at(NU)).material.equilibrium.bulk_modulus
+    assert history["force"][-1] == pytest.approx(kappa / 2 * (0.995 - 1 / 0.995), rel=1e-3)
+
+
+def test_a_bonded_layer_cavitates_under_the_split_without_a_step_that_fails_to_converge():
+    layer = ["geometry.height=4", "geometry.width=60", "geometry.kinematics=plane_strain", "material.length_scale=0.5"]
+    layer += ["material.equilibrium={mu:[0.0024],alpha:[2],nu:0.4999}", "material.branches=[]", "loading.rate=8e-5"]
+    layer += ["material.toughness.gc=0.0027", "material.split=volumetric_deviatoric", "solver.stop_below_peak=0.3"]
+    history = simulate(*layer)
+    assert history["force"][-1] < 0.3 * peak(history)[0]
+    assert history["staggered_iterations"].max() < frac.load_config().solver.max_iterations
 
 
 @pytest.fixture(scope="module")

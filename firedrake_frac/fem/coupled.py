@@ -70,7 +70,7 @@ class CoupledSystem:
         softening[samples] = np.nan_to_num(by_damage[..., None] * (probe.stress - response.stress))
         driving[samples] = self._local_by_deformation(trial, response, drive) * forms.weighting[:, None] / (1 + damping)
         if model.pressure:
-            change = forms.net_gap(probe) - forms.net_gap(response)
+            change = forms.constraint(probe).gap - forms.constraint(response).gap
             self._leaking.dat.data_wo_with_halos[samples] = np.nan_to_num(by_damage * change)
         matrix = self._assembler.assemble(tensor=self._jacobian).petscmat
         if model.pressure:

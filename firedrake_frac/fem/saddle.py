@@ -32,13 +32,11 @@ class Saddle:
 
     def load(self, response: Response) -> None:
         """Into the coefficients of the forms."""
-        forms, points, (leakage, smoothing) = self._forms, response.points, self._forms.compliances(response)
+        forms, points, constraint = self._forms, response.points, self._forms.constraint(response)
         by_deformation = forms.gap_by_deformation.dat.data_wo_with_halos.reshape(points.gap_by_deformation.shape)
-        np.multiply(points.gap_by_deformation, response.scale, out=by_deformation)
-        forms.gap_by_pressure.dat.data_wo_with_halos[:] = (
-            (points.gap[:, 1:] * response.scale)[:, 0] - leakage + smoothing
-        )
-        forms.smoothing_at_samples.dat.data_wo_with_halos[self._spaces.samples] = smoothing
+        np.multiply(points.gap_by_deformation, constraint.share[:, None], out=by_deformation)
+        forms.gap_by_pressure.dat.data_wo_with_halos[:] = constraint.compliance + constraint.smoothing
+        forms.smoothing_at_samples.dat.data_wo_with_halos[self._spaces.samples] = constraint.smoothing
 
     def assemble(self) -> None:
         self.gap.assemble()
@@ -59,7 +57,7 @@ class Saddle:
         stiffness = np.abs(np.einsum("pm,pm->p", np.einsum("pmn,pn->pm", tangent, b), b))
         swelling = np.divide(np.einsum("pm,pm->p", b, b) ** 2, stiffness, out=np.zeros(len(b)), where=stiffness > 0)
         smoothing = forms.smoothing_at_samples.dat.data_ro[self._spaces.samples[0]]
-        return swelling + smoothing - forms.gap_by_pressure.dat.data_ro
+        return swelling + np.abs(smoothing - forms.gap_by_pressure.dat.data_ro)
 
 
 class BlockTriangular:

@@ -8,9 +8,9 @@ P = g(d) τ F⁻ᵀ is the material's response, and s the driving force's source
 the second integrand is weighted by theirs, so that the flux across an interface is Gc ∇d. Fatigue multiplies the
 two terms of γ by its f.
 
-Nearly incompressible material adds ∫ (g (J − J̄) − c p − β (p − p̄)) δp dV to the first: see kernel/dilatation.py. c is
-zero outside a crack. p̄ is the pressure's mean over the samples of a point, so β acts on linear cells alone, whose
-pressure would checkerboard without it (Dohrmann and Bochev).
+Nearly incompressible material adds ∫ (g (J − J̄ − c q) − β (q − q̄)) δq dV to the first, for the pressure g q: see
+kernel/dilatation.py and physics/incompressibility.py. c is zero outside a crack. q̄ is the mean over the samples of a
+point, so β acts on linear cells alone, whose pressure would checkerboard without it (Dohrmann and Bochev).
 
 Inertia adds ∫ ρ ü · δu dV to the first: see inertia.py.
 
@@ -24,7 +24,7 @@ import firedrake as fd
 import numpy as np
 
 from ..physics.driving_forces import Memory
-from ..physics.incompressibility import leakage
+from ..physics.incompressibility import constraint_of
 from ..physics.response import Response
 from .assembled import Assembled
 from .inertia import Inertia
@@ -55,7 +55,7 @@ class WeakForms:
         self._assembled = Assembled(form)
         self._diffusion, self._worn = Operator(self._assembled.matrix), Memo(self._wear_down)
         self.old_damage, self.internal_forces = Memo(spaces.damage_value), Memo(self._internal_forces)
-        self.compliances = Memo(self._compliances)
+        self.constraint = Memo(lambda response: constraint_of(response, model.solid.gap_modulus))
 
     def equilibrium(self, trial: Trial) -> np.ndarray:
         """The first weak form, for each δu that the supports allow, and zero for the others."""
@@ -73,15 +73,10 @@ class WeakForms:
         return internal + self.inertia.forces(trial) if self.inertia else internal
 
     def gaps(self, trial: Trial) -> np.ndarray:
-        """Its part for each δp."""
+        """Its part for each δq."""
         assert self._model.pressure
-        response = self._model.response(trial)
-        beta = self.compliances(response)[1]
-        return self._model.pressure.load(self.net_gap(response) - beta * self._roughness(trial))
-
-    def net_gap(self, response: Response) -> np.ndarray:
-        """g (J − J̄) − c p, at the points."""
-        return response.gap - self.compliances(response)[0] * response.points.pressure[:, 0]
+        constraint = self.constraint(self._model.response(trial))
+        return self._model.pressure.load(constraint.gap - constraint.smoothing * self._roughness(trial))
 
     def phase_field(self, trial: Trial, drive: Drive) -> np.ndarray:
         """The second weak form, for each δd that no pin holds, and zero for the others."""
@@ -111,18 +106,12 @@ class WeakForms:
         spaces, work = self._spaces, trial.load * (self._model.boundary.traction @ trial.u)
         density = (response := self._model.response(trial)).potential
         if self._model.pressure:
-            (c, beta), p = self.compliances(response), response.points.pressure[:, 0]
-            density = density - (c * p**2 + beta * (self._roughness(trial) ** 2).mean(axis=0)) / 2
+            constraint, roughness = self.constraint(response), (self._roughness(trial) ** 2).mean(axis=0)
+            density = density + constraint.energy - constraint.smoothing * roughness / 2
         if self.inertia:
             work -= self.inertia.potential(trial)
         potential = float(spaces.sum(spaces.weights @ density - work))
         return potential if np.isfinite(potential) else np.inf
-
-    def _compliances(self, response: Response) -> tuple[np.ndarray, np.ndarray]:
-        """c and β at the points. Under the split p is the degraded pressure, which a crack pressed shut holds."""
-        modulus, g = self._model.solid.gap_modulus, response.degradation
-        beta = np.divide(g if response.is_undegraded else 1 / g, modulus, out=np.zeros_like(g), where=modulus > 0)
-        return beta * leakage(g) * (response.is_undegraded or response.points.pressure[:, 0] > 0), beta
 
     def _roughness(self, trial: Trial) -> np.ndarray:
         values = self._model.pressure_values(trial.u)
@@ -145,7 +134,7 @@ class WeakForms:
         return self._spaces.over_points(fd.inner(self.gap_by_deformation, self._spaces.kinematics.gradient(du)) * test)
 
     def compliance_form(self, dp: Any, test: Any) -> Any:
-        """And by p, with `gap_by_pressure` = g ∂(J − J̄)/∂p − c + β, and `smoothing_at_samples` = β."""
+        """And by q, with `gap_by_pressure` = g (∂(J − J̄)/∂q − c) + β, and `smoothing_at_samples` = β."""
         spaces, product = self._spaces, dp * test
         return spaces.over_points(self.gap_by_pressure * product) - spaces.over_samples(
             self.smoothing_at_samples * product

@@ -9,8 +9,8 @@ not lock. The exact solution has no gap, so κ₀ is no part of the model: it st
 from .bulk import Branches
 from .compiler import inlined
 from .elementary import exp
-from .energy import is_protected, volumetric_weight
-from .lanes import Lanes, where
+from .energy import volumetric_weight
+from .lanes import Lanes
 from .workspace import VOLUME, Principal
 
 
@@ -47,10 +47,10 @@ def condense_volume(branches: Branches, state: Principal, g: Lanes) -> tuple[Lan
 
 @inlined
 def _gap(branches: Branches, state: Principal, g: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """J̄, the gap, and its degraded stiffness. Under the split it resists closing even in a crack."""
+    """J̄, the gap, and its degraded stiffness."""
     volume = exp(state.trial[0, VOLUME])
     gap = state.held[0] - volume
-    return volume, gap, branches.gap_modulus * where(is_protected(branches, gap), 1.0, g)
+    return volume, gap, branches.gap_modulus * g
 
 
 @inlined

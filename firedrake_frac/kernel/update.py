@@ -281,9 +281,7 @@ def _store_gap(
     gap, by_volume, by_pressure, energy = condense_volume(branches, state, g)
     store(points.gap, rows, 0, gap)
     store(points.gap, rows, 1, by_pressure)
-    protected = where(is_protected(branches, gap), energy, 0.0)
-    store(points.energy, rows, STORED, load(points.energy, rows, STORED) + (energy - protected))
-    store(points.energy, rows, STORED_PROTECTED, load(points.energy, rows, STORED_PROTECTED) + protected)
+    store(points.energy, rows, STORED, load(points.energy, rows, STORED) + energy)
     for k in range(dim * dim if tangent else 0):
         store(points.gap_by_deformation, rows, k, by_volume * frames.F_inverse[k % dim, k // dim])
 

@@ -17,7 +17,7 @@ class Deformed(Protocol):
 
     @property
     def pressure(self) -> np.ndarray:
-        """p, undegraded if the kernel is. It has no rows unless some part is nearly incompressible."""
+        """The pressure field q. It has no rows unless some part is nearly incompressible."""
 
 
 class Deformation(NamedTuple):
@@ -83,14 +83,8 @@ class Response:
 
     @property
     def potential(self) -> np.ndarray:
-        """W = g (ψ_st + Δψ_vi / 2), of which P is the derivative."""
-        potential = self.stored_energy + 0.5 * self.step_dissipation
-        return potential + self.gap * self.points.pressure[:, 0] if len(self.points.pressure) else potential
-
-    @property
-    def gap(self) -> np.ndarray:
-        """∂W/∂p: J − J̄, degraded as the stress is."""
-        return (self.points.gap[:, :1] * self.scale)[:, 0]
+        """W = g (ψ_st + Δψ_vi / 2), of which P is the derivative, but for the term of a pressure field."""
+        return self.stored_energy + 0.5 * self.step_dissipation
 
     @property
     def kirchhoff_stress(self) -> np.ndarray:

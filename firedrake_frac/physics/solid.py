@@ -10,6 +10,7 @@ from ..kernel.bulk import Bulk
 from ..kernel.rate import deformation_rate
 from ..kernel.update import STORED, Points, respond
 from .friction import add_friction
+from .incompressibility import pressure_share
 from .response import Deformed, MaterialState, Response
 
 
@@ -111,14 +112,17 @@ class Solid:
         tangent: bool = False,
         advance: bool = False,
     ) -> Response:
-        points = Points.of(at.F, dt, g if self._is_split else 1.0, start.viscous, guess, tangent, advance, at.pressure)
+        pressure = at.pressure
+        if self._is_split and self.has_pressure:
+            pressure = pressure_share(start, g)[:, None] * pressure
+        points = Points.of(at.F, dt, g if self._is_split else 1.0, start.viscous, guess, tangent, advance, pressure)
         for _, bulk, rows in self._parts:
             respond(bulk, points, self._plane_stress, rows, tangent, advance)
         if self._is_split and not self._plane_stress:
             add_friction(points, start, self._bulk_modulus, self.gap_modulus > 0)
         if len(self._void):
             self._respond_as_void(points, tangent)
-        return Response(start, dt, g, points, tangent, is_undegraded=not self._is_split)
+        return Response(start, dt, g, points._replace(pressure=at.pressure), tangent, is_undegraded=not self._is_split)
 
     def _respond_as_void(self, points: Points, tangent: bool) -> None:
         """An initial crack's faces pass through each other, as a slit's do. A faint spring places the nodes between."""
