@@ -149,7 +149,7 @@ class Mechanics:
             climbs = descent < 0  # towards a saddle, where the tangent is indefinite
             if climbs:
                 direction.scale(-1)
-            self._stride.aim(np.inf if climbs else direction.norm())
+            self._stride.aim(direction.norm(), climbs)
 
     def _check_step(self, snes: Any, iteration: int, _: float) -> None:
         if iteration:
@@ -164,6 +164,7 @@ class _Stride:
     origin: Any
     length: float = np.inf
     awaits_direction: bool = False
+    is_reversed: bool = False
     was_cut: bool = False
     has_stalled: bool = False
 
@@ -171,10 +172,11 @@ class _Stride:
         self.origin.array_w[:] = u
         self.awaits_direction = self.was_cut = True  # until it ends otherwise
 
-    def aim(self, length: float) -> None:
-        self.length, self.awaits_direction = length, False
+    def aim(self, length: float, is_reversed: bool) -> None:
+        self.length, self.is_reversed, self.awaits_direction = length, is_reversed, False
 
     def end(self, u: Any) -> None:
         self.origin.axpy(-1, u)
         taken = self.origin.norm()
-        self.was_cut, self.has_stalled = taken < _WHOLE_STEP * self.length, taken < _NO_STEP * self.length < np.inf
+        self.was_cut = self.is_reversed or taken < _WHOLE_STEP * self.length
+        self.has_stalled = taken < _NO_STEP * self.length

@@ -90,10 +90,10 @@ class Direct:
 
 
 class DirectByNodes:
-    def __init__(self, stiffness: Stiffness) -> None:
+    def __init__(self, stiffness: Stiffness, spaces: Spaces) -> None:
         self._block, self.matrix = stiffness.block.matrix, stiffness.block.matrix.copy()
         self.options = _BY_AN_OLD_FACTOR | {"pc_type": "python"}
-        self.patience = _PATIENCE_BY_NODES
+        self.patience = _PATIENCE_BY_NODES if spaces.dim == 2 else _PATIENCE
 
     def attach(self, pc: Any) -> None:
         pc.setPythonContext(NodalFactor(self.matrix))
@@ -107,7 +107,7 @@ def direct(stiffness: Stiffness, spaces: Spaces, settings: Solver) -> Method:
     is_kept = settings.scheme == "accelerated"
     is_special = stiffness.saddle or needs_mumps(stiffness.block.matrix, spaces.dim == 2)
     if is_kept and not is_special and not has_options(settings, "pc_", "mat_"):
-        return DirectByNodes(stiffness)
+        return DirectByNodes(stiffness, spaces)
     return Direct(stiffness, spaces, is_kept)
 
 
