@@ -5,7 +5,7 @@ import functools
 
 import numpy as np
 import pytest
-from internals import start_of
+from internals import start_of, stepper_of
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from support import SMALL, on_mesh, peak, section, simulate, write_block
@@ -106,13 +106,26 @@ def test_the_tangent_is_the_derivative_of_both_equations(options):
 
 
 def test_a_crack_that_has_been_open_holds_the_pressure_of_a_confined_column(tmp_path):
-    (tmp_path / "load.csv").write_text("time,displacement\n0,0\n1,1e-4\n2,-0.01\n")
+    (tmp_path / "load.csv").write_text("time,displacement\n0,0\n1,0.02\n2,-0.01\n")
     column = on_mesh(write_block(tmp_path / "a.msh", (1, 2), 0.25), "{bottom:[y],left:[x],right:[x]}")
     column += ["geometry.kinematics=plane_strain", "geometry.initial_crack=[[0,0.55],[0.3,0.55]]"]
     column += [f"material.equilibrium.nu={NU}", "material.branches=[]", "material.split=volumetric_deviatoric"]
     history = simulate(*column, "material.length_scale=0.05", "loading=table", f"loading.file={tmp_path}/load.csv")
     kappa = frac.load_config(*at(NU)).material.equilibrium.bulk_modulus
-    assert history["force"][-1] == pytest.approx(kappa / 2 * (0.995 - 1 / 0.995), rel=1e-3)
+    J = 1 + history["displacement"] / 2
+    assert history["force"][J < 1] == pytest.approx((kappa / 2 * (J - 1 / J))[J < 1], rel=0.01)
+    assert history["force"].max() < 1e-4 * kappa  # a hundredth of what the column would take uncracked
+
+
+def test_the_stress_of_a_damaged_state_is_the_one_that_carries_its_force_while_unloading_too():
+    cycle = ["loading=cyclic", "loading.max_displacement=7", "loading.min_displacement=3", "loading.cycles=1"]
+    stepper = stepper_of(*THICK, *at(NU), *cycle, "material.split=volumetric_deviatoric", "solver.step_scale=3")
+    model, forms = stepper.problem.model, stepper.problem.forms
+    for record in stepper.steps():
+        forces = forms.internal_forces(model.standing_response(stepper.state))
+        found = model.boundary.measure(stepper.state.fields.u, forces, record.displacement)[1]
+        assert found == pytest.approx(record.force, rel=1e-3)
+    assert record.max_damage > 0.2
 
 
 def test_a_bonded_layer_cavitates_under_the_split_without_a_step_that_fails_to_converge():

@@ -1,5 +1,6 @@
 """The config's choice for each seam, on one mesh, and the step from a trial to its response."""
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..physics.damage_laws import DamageLaws
 from ..physics.driving_forces import driving_force_of
 from ..physics.fatigue import Wear
 from ..physics.incompressibility import gap_moduli
-from ..physics.response import Deformation, Response
+from ..physics.response import Deformation, MaterialState, Response
 from ..physics.solid import Solid
 from ..specimen.loads import Control
 from ..specimen.specimen import Specimen
@@ -42,7 +43,13 @@ class Model:
         self.boundary = boundary_of(specimen, control, spaces)
         self.precracked, part_of = mesh.precracked[spaces.point_cells], mesh.region[spaces.point_cells]
         self.solid = Solid(
-            config.material, part_of, self.precracked, spaces.gradient_size, kinematics.plane_stress, gap_moduli(config)
+            config.material,
+            part_of,
+            self.precracked,
+            spaces.gradient_size,
+            kinematics.plane_stress,
+            gap_moduli(config),
+            spaces.at_points().cell_node_list,
         )
         self.pressure: Pressure | None = None
         if self.solid.has_pressure:
@@ -58,6 +65,7 @@ class Model:
 
         self.deformation, self.degradation = Memo(self._deformation), Memo(self._degradation)
         self.damage_values, self.pressure_values = Memo(spaces.damage_value), Memo(self._pressure_values)
+        self._material_of = Memo(self._with_the_sense_of_the_load)
         self._last: Response | None = None
 
     @property
@@ -68,7 +76,7 @@ class Model:
 
     def response(self, trial: Trial, tangent: bool = False) -> Response:
         """A function of the trial alone. The last one is kept, since the solvers ask for the same several times."""
-        start, at, g = trial.start.material, self.deformation(trial.u), self.degradation(trial.d)
+        start, at, g = self._material_of(trial.start), self.deformation(trial.u), self.degradation(trial.d)
         last = self._last
         is_same = last and last.start is start and last.points.F is at.F and last.dt == trial.dt
         if not (last and is_same) or (tangent and not last.has_tangent):
@@ -80,7 +88,8 @@ class Model:
         return last
 
     def standing_response(self, state: State) -> Response:
-        return self.solid.standing(state.material, self.degradation(state.fields.d))
+        material = self._with_the_sense_of_the_load(state, state.clock.last_dt)
+        return self.solid.standing(material, self.degradation(state.fields.d))
 
     def drive(self, trial: Trial) -> Drive:
         response = self.response(trial)
@@ -91,6 +100,14 @@ class Model:
         """The displacement, as (node, axis), and the pressure's unknowns if there are any."""
         count = len(self.spaces.node_ids) * self.spaces.dim
         return u[:count].reshape(-1, self.spaces.dim), u[count:]
+
+    def _with_the_sense_of_the_load(self, state: State, ago: float = 0.0) -> MaterialState:
+        """In the step from this state, or in the one that began so long `ago`."""
+        if not self.pressure or self.material.split == "none":
+            return state.material
+        program, time = state.program, state.clock.time
+        is_unloading = program.slope(program.segment_after(time - ago / 2)) * program.at(max(0, time - ago)) < 0
+        return dataclasses.replace(state.material, is_unloading=is_unloading)
 
     def _deformation(self, u: np.ndarray) -> Deformation:
         size = self.spaces.gradient_size

@@ -2,9 +2,11 @@
 
 The pressure is p = g q: in a crack g changes by orders within a cell and within an iteration, and p has to follow.
 Under the split a point that is pressed holds its pressure however broken, so there p = q, and it leaks only in tension.
-Which kind a point is follows from the start of the step, or Newton's method would chatter between the two.
+That is right in any state, but slow in a crack that opens. So a point that is open at the start of a step is of the
+first kind, unless the load is going back, which may close it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from .response import MaterialState, Response
 _GAP_STIFFNESS = 25  # κ₀ / μ: that of ν = 0.48, which neither locks nor troubles Newton's method
 # With g κ alone, material would stay a liquid up to d = 0.999: it necks, and carries force across the crack.
 _LEAKS_BELOW, _LEAKAGE = 0.04, 10  # g, which is d = 0.8 and past any peak; and the compliance when broken, times κ₀
+_GAPES = 1.05  # a cell's J, from which its crushed points tell of its distortion, and not of contact
 
 
 class Constraint(NamedTuple):
@@ -37,18 +40,22 @@ def gap_moduli(config: Config) -> list[float]:
     ]
 
 
-def pressure_share(start: MaterialState, g: np.ndarray) -> np.ndarray:
-    """p / q under the split, in a step from this state."""
-    return np.where(start.pressure[:, 0] > 0, g, 1)
+def open_points(start: MaterialState, cells: np.ndarray) -> np.ndarray:
+    """Under the split: those that feel no contact in a step from this state. `cells` lists the points of each."""
+    if start.is_unloading:
+        return np.zeros(len(start.F), bool)
+    is_open, size = start.pressure[:, 0] > 0, math.isqrt(start.F.shape[1])
+    volumes = np.linalg.det(start.F.reshape(-1, size, size))
+    is_open[cells[volumes[cells].mean(axis=1) > _GAPES]] = True
+    return is_open
 
 
 def constraint_of(response: Response, gap_modulus: np.ndarray) -> Constraint:
     g, q, (gap, by_pressure) = response.degradation, response.points.pressure[:, 0], response.points.gap.T
     inverse = np.divide(1, gap_modulus, out=np.zeros_like(g), where=gap_modulus > 0)
     leak = _LEAKAGE * np.maximum(0, 1 - g / _LEAKS_BELOW) ** 2 * inverse  # ∂J/∂q, in series with the bulk's
-    share = g
+    share = response.pressure_share
     if not response.is_undegraded:  # the kernel was given p, and not q
-        share = pressure_share(response.start, g)
         by_pressure, leak = share * by_pressure, share / g * leak * ((share < 1) | (q > 0))
     energy, net = share * q * (gap - leak * q / 2), share * (gap - leak * q)
     return Constraint(energy, net, share * (by_pressure - leak), share, share**2 / g * inverse)

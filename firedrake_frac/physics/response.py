@@ -32,6 +32,7 @@ class MaterialState:
     viscous: np.ndarray  # Cᵥ⁻¹ of each Maxwell branch
     dissipated: np.ndarray  # ψ_vi
     pressure: np.ndarray
+    is_unloading: bool = False  # the whole specimen, in the step from here. Only the split with a pressure field asks.
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Response:
     has_tangent: bool
     # Without the split the stress is proportional to g. Then the kernel runs undegraded, and serves any damage.
     is_undegraded: bool
+    pressure_share: np.ndarray  # p / q
 
     @property
     def scale(self) -> np.ndarray | float:

@@ -1,6 +1,7 @@
 """The material of every point: state, F, g and Δt give a response, and a response gives the next state."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,12 +11,13 @@ from ..kernel.bulk import Bulk
 from ..kernel.rate import deformation_rate
 from ..kernel.update import STORED, Points, respond
 from .friction import add_friction
-from .incompressibility import pressure_share
+from .incompressibility import open_points
 from .response import Deformed, MaterialState, Response
 
 
 class Solid:
-    """`part_of` gives each point's index into `Material.parts` and `gap_moduli`, and `size` the rows of F."""
+    """`part_of` gives each point's index into `Material.parts` and `gap_moduli`, `size` the rows of F, and `cells` the
+    points of each cell."""
 
     def __init__(
         self,
@@ -25,9 +27,11 @@ class Solid:
         size: int,
         plane_stress: bool,
         gap_moduli: Sequence[float],
+        cells: np.ndarray,
     ) -> None:
         self.material, self._size, self._plane_stress = material, size, plane_stress
         self.part_of, self._precracked, self._gap_moduli = part_of, precracked, gap_moduli
+        self._cells, self._open_points = cells, functools.lru_cache(1)(lambda start: open_points(start, cells))
         self._is_split = material.split != "none"
         is_void = precracked & (plane_stress or not self._is_split)  # where an initial crack cannot close
         self._void = np.flatnonzero(is_void)
@@ -48,13 +52,15 @@ class Solid:
     def relaxed(self) -> "Solid":
         """The same without its Maxwell branches."""
         material = self.material.relaxed
-        return Solid(material, self.part_of, self._precracked, self._size, self._plane_stress, self._gap_moduli)
+        return Solid(
+            material, self.part_of, self._precracked, self._size, self._plane_stress, self._gap_moduli, self._cells
+        )
 
     def deformed_as(self, other: Response) -> Response:
         """The response of a solid without Maxwell branches to the deformation of another."""
         at, count = other.points, len(self.part_of)
         state = MaterialState(at.F, at.thickness_strain, np.empty((count, 0)), np.zeros(count), at.pressure)
-        return self.standing(state, other.degradation)
+        return self.standing(dataclasses.replace(state, is_unloading=other.start.is_unloading), other.degradation)
 
     def at_rest(self) -> MaterialState:
         rest = Points.at_rest(len(self.beta_vi), self._size, self._branches)
@@ -71,7 +77,7 @@ class Solid:
     def degraded(self, response: Response, g: np.ndarray, tangent: bool = False) -> Response:
         """The same deformation under another damage."""
         if response.is_undegraded:
-            return dataclasses.replace(response, degradation=g)
+            return dataclasses.replace(response, degradation=g, pressure_share=g)
         return self.respond(response.start, response.points, g, response.dt, tangent)
 
     def next_state(self, response: Response) -> MaterialState:
@@ -112,9 +118,10 @@ class Solid:
         tangent: bool = False,
         advance: bool = False,
     ) -> Response:
-        pressure = at.pressure
+        share, pressure = g, at.pressure
         if self._is_split and self.has_pressure:
-            pressure = pressure_share(start, g)[:, None] * pressure
+            share = np.where(self._open_points(start), g, 1)
+            pressure = share[:, None] * pressure
         points = Points.of(at.F, dt, g if self._is_split else 1.0, start.viscous, guess, tangent, advance, pressure)
         for _, bulk, rows in self._parts:
             respond(bulk, points, self._plane_stress, rows, tangent, advance)
@@ -122,7 +129,7 @@ class Solid:
             add_friction(points, start, self._bulk_modulus, self.gap_modulus > 0)
         if len(self._void):
             self._respond_as_void(points, tangent)
-        return Response(start, dt, g, points._replace(pressure=at.pressure), tangent, is_undegraded=not self._is_split)
+        return Response(start, dt, g, points._replace(pressure=at.pressure), tangent, not self._is_split, share)
 
     def _respond_as_void(self, points: Points, tangent: bool) -> None:
         """An initial crack's faces pass through each other, as a slit's do. A faint spring places the nodes between."""
