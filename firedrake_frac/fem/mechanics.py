@@ -25,7 +25,8 @@ _NEWTON = {
 # The load mode is added many times over, so it is solved for closely, as far as that comes cheap.
 _MODE_TOLERANCE = {"direct": 1e-7, "gamg": 1e-4, "multigrid": 1e-4}
 _ROUND_OFF = 1e-15  # of the modulus, in an energy density
-_LENIENCY = 1000  # times that, after each step that got nowhere: a crushed point's energy has few digits left
+# Times that, after each step that got nowhere, and at most: a crushed point's energy has few digits left.
+_LENIENCY, _MOST_LENIENCY = 1e3, 1e9
 _WHOLE_STEP, _NO_STEP = 0.99, 1e-4  # of Newton's direction: less counts as cut, and as stalled
 
 
@@ -154,7 +155,7 @@ class Mechanics:
     def _check_step(self, snes: Any, iteration: int, _: float) -> None:
         if iteration:
             self._stride.end(snes.getSolution())
-            self._leniency = _LENIENCY * self._leniency if self._stride.has_stalled else 1.0
+            self._leniency = min(_LENIENCY * self._leniency, _MOST_LENIENCY) if self._stride.has_stalled else 1.0
 
 
 @dataclasses.dataclass
