@@ -6,7 +6,8 @@ import numpy as np
 
 from firedrake_frac import load_config
 from firedrake_frac.kernel.bulk import Bulk
-from firedrake_frac.kernel.update import Points, respond
+from firedrake_frac.kernel.points import Points
+from firedrake_frac.kernel.update import respond
 
 COUNT = 10_000
 bulk, points = Bulk.of(load_config().material), Points.at_rest(COUNT, 2, 1)

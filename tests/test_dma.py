@@ -16,7 +16,8 @@ from firedrake_frac.config.fits import BulkOptions, CurveFile
 from firedrake_frac.config.shifting import at_temperature
 from firedrake_frac.kernel import driver
 from firedrake_frac.kernel.bulk import Bulk
-from firedrake_frac.kernel.update import Points, respond
+from firedrake_frac.kernel.points import Points
+from firedrake_frac.kernel.update import respond
 
 LINES = 0.5, np.array([3, 0.6]), np.array([1e-2, 3.0])
 IN_SHEAR = "T (°C),f (Hz),G' (MPa),G'' (MPa)"

@@ -66,11 +66,12 @@ def test_the_factor_by_nodes_inverts_a_stiffness_that_has_changed_and_is_indefin
 )
 def test_the_reaction_is_the_one_that_firedrake_assembles(specimen):
     problem = start_of(*specimen)[0]
-    spaces, forms, reaction = problem.spaces, problem.forms, Reaction(problem.spaces)
+    spaces, reaction = problem.spaces, Reaction(problem.spaces)
     reactivity = np.random.default_rng(0).uniform(size=spaces.samples.shape)
     reaction.assemble(reactivity)
-    forms.reactivity.dat.data_wo[spaces.samples] = reactivity
-    expected = fd.assemble(forms.reaction_form(fd.TrialFunction(spaces.damage), fd.TestFunction(spaces.damage)))
+    r = fd.Function(spaces.at_samples())
+    r.dat.data_wo[spaces.samples] = reactivity
+    expected = fd.assemble(spaces.over_samples(r * fd.TrialFunction(spaces.damage) * fd.TestFunction(spaces.damage)))
     assert np.allclose(dense(reaction.matrix), dense(expected.petscmat), rtol=1e-10, atol=1e-13)
 
 

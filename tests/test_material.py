@@ -9,8 +9,9 @@ from support import DATA
 import firedrake_frac as frac
 from firedrake_frac.kernel import driver, elementary, lanes
 from firedrake_frac.kernel.bulk import Bulk
+from firedrake_frac.kernel.points import DISSIPATED, DISSIPATED_PROTECTED, STORED, Points
 from firedrake_frac.kernel.rate import deformation_rate
-from firedrake_frac.kernel.update import DISSIPATED, DISSIPATED_PROTECTED, STORED, Points, respond
+from firedrake_frac.kernel.update import respond
 
 EPDM = Bulk.of(frac.load_config().material)
 BRANCHES = "{mu:[0.3],alpha:[2.5],nu:0.3,tau:0.4},{mu:[-0.2,0.01,0.1],alpha:[-3,6,1],nu:0.49,eta_iso:3,eta_vol:9}"

@@ -48,9 +48,7 @@ def stress_at_onset(config, mode):
         (test,) = driver.drive(Bulk.of(config.material), [driver.Path(mode, 0 * stretch, stretch)])
         F = np.column_stack([stretch, 0 * stretch, 0 * stretch, test.lateral_stretch])
     count, size, laws = len(F), 3 if mode == "hydrostatic" else 2, DamageLaws(config.material)
-    solid = Solid(
-        config.material, np.zeros(count, int), np.zeros(count, bool), size, size == 2, [0.0], np.arange(count)[:, None]
-    )
+    solid = Solid(config.material, np.zeros(count, int), np.zeros(count, bool), size, size == 2, [0.0])
     force = driving_force_of(config, solid, laws, lambda: np.full(count, config.material.length_scale))
     response = solid.respond(solid.at_rest(), Deformation(F, np.empty((0, 1))), np.ones(count), 0.0)
     drive = -force.source(force.trial(response, solid.gc_at_rest), np.zeros((1, count)))[0]

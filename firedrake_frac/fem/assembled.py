@@ -24,6 +24,16 @@ class Assembled:
             self.matrix.zeroRowsColumns(self._fixed)
 
 
+def with_entries(size: int, rows: np.ndarray, columns: np.ndarray, comm: Any) -> Any:
+    """A square matrix with `size` rows on this rank, which `setValuesCOO` fills in the order of these entries."""
+    matrix = PETSc.Mat().create(comm)
+    matrix.setSizes([(size, None)] * 2)
+    matrix.setType("aij")
+    matrix.setPreallocationCOO(rows.ravel(), columns.ravel())
+    matrix.assemble()
+    return matrix
+
+
 def symmetric_copy(matrix: Any) -> Any:
     """In the format that factorizations and algebraic multigrid take."""
     copy = matrix.convert("aij", PETSc.Mat())

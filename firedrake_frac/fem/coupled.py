@@ -31,7 +31,10 @@ class CoupledSystem:
         mixed = fd.MixedFunctionSpace([spaces.displacement, *([pressure.space] if pressure else []), spaces.damage])
         (du, *dp, dd), (v, *q, w) = fd.TrialFunctions(mixed), fd.TestFunctions(mixed)
         self._softening, self._driving = (fd.Function(spaces.at_samples(*[spaces.gradient_size] * 2)) for _ in range(2))
-        form = forms.stiffness_form(du, v) + forms.diffusion_form(dd, w) + forms.reaction_form(dd, w)
+        self._reactivity = fd.Function(spaces.at_samples())
+        form = (
+            forms.stiffness_form(du, v) + forms.diffusion_form(dd, w) + spaces.over_samples(self._reactivity * dd * w)
+        )
         coupling = fd.inner(self._softening, gradient(v)) * dd + fd.inner(self._driving, gradient(du)) * w
         if pressure:  # it changes the energy only by p / κ, so its effect on the damage is left out
             self._leaking = fd.Function(spaces.at_samples())
@@ -51,7 +54,7 @@ class CoupledSystem:
         if forms.inertia:
             forms.inertia.load(trial)
         reactivity = forms.reactivity_at(trial, drive.gc, forms.curvature(trial, drive))
-        forms.reactivity.dat.data_wo_with_halos[self._spaces.samples] = reactivity
+        self._reactivity.dat.data_wo_with_halos[self._spaces.samples] = reactivity
         damage_residual = forms.phase_field(trial, drive)
         held = np.concatenate(
             [model.boundary.fixed, count + np.flatnonzero(phase_field.at_bounds(trial, damage_residual))]

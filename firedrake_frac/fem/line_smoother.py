@@ -10,10 +10,10 @@ lines lies above the stiffness, even where cells buckle, by two bounds at each p
 import itertools
 from typing import Any
 
-import firedrake as fd
 import numpy as np
 from firedrake.petsc import PETSc
 
+from .assembled import with_entries
 from .snes import ZERO_PIVOT, global_rows
 from .spaces import Spaces
 
@@ -41,10 +41,7 @@ class LineSmoother:
 
         rows, columns = (3 * nodes[:, ends, None] + np.arange(3, dtype=nodes.dtype) for ends in (_ROWS, _COLUMNS))
         rows[:, len(_NODES) :][~np.tile(is_linked, 2)] = -1  # which PETSc skips
-        self._matrix = PETSc.Mat().create(spaces.comm)
-        self._matrix.setSizes([(3 * len(spaces.node_ids), None)] * 2)
-        self._matrix.setType("aij")
-        self._matrix.setPreallocationCOO(rows.ravel(), columns.ravel())
+        self._matrix = with_entries(3 * len(spaces.node_ids), rows, columns, spaces.comm)
         self._factor = PETSc.PC().create(PETSc.COMM_SELF)
         self._factor.setType("cholesky")
         self._factor.setFactorOrdering("rcm")
@@ -91,8 +88,7 @@ def _along_the_shortest_edge(spaces: Spaces) -> tuple[np.ndarray, np.ndarray]:
     }
     turns = [(*edge, *(set(range(4)) - set(edge))) for edge in itertools.combinations(range(4), 2)]
     orders = np.array([[node_of[frozenset((turn[i], turn[j]))] for i, j in _NODES] for turn in turns])
-    positions = fd.Function(spaces.displacement).interpolate(fd.SpatialCoordinate(spaces.mesh)).dat.data_ro_with_halos
-    starts, ends = (positions[spaces.scalar.cell_node_list[:, orders[:, end]]] for end in (0, 2))
+    starts, ends = (spaces.positions[spaces.scalar.cell_node_list[:, orders[:, end]]] for end in (0, 2))
     lengths = np.linalg.norm(ends - starts, axis=2)
     shortest, second = np.sort(lengths).T[:2]
     return orders[lengths.argmin(axis=1)], shortest < _FLAT * second

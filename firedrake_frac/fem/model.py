@@ -11,7 +11,7 @@ from ..kinematics import KINEMATICS
 from ..physics.damage_laws import DamageLaws
 from ..physics.driving_forces import driving_force_of
 from ..physics.fatigue import Wear
-from ..physics.incompressibility import gap_moduli
+from ..physics.incompressibility import gap_moduli, open_points
 from ..physics.response import Deformation, MaterialState, Response
 from ..physics.solid import Solid
 from ..specimen.loads import Control
@@ -49,7 +49,6 @@ class Model:
             spaces.gradient_size,
             kinematics.plane_stress,
             gap_moduli(config),
-            spaces.at_points().cell_node_list,
         )
         self.pressure: Pressure | None = None
         if self.solid.has_pressure:
@@ -65,7 +64,7 @@ class Model:
 
         self.deformation, self.degradation = Memo(self._deformation), Memo(self._degradation)
         self.damage_values, self.pressure_values = Memo(spaces.damage_value), Memo(self._pressure_values)
-        self._material_of = Memo(self._with_the_sense_of_the_load)
+        self._material_of = Memo(self._with_open_points)
         self._last: Response | None = None
 
     @property
@@ -88,7 +87,7 @@ class Model:
         return last
 
     def standing_response(self, state: State) -> Response:
-        material = self._with_the_sense_of_the_load(state, state.clock.last_dt)
+        material = self._with_open_points(state, state.clock.last_dt)
         return self.solid.standing(material, self.degradation(state.fields.d))
 
     def drive(self, trial: Trial) -> Drive:
@@ -101,13 +100,15 @@ class Model:
         count = len(self.spaces.node_ids) * self.spaces.dim
         return u[:count].reshape(-1, self.spaces.dim), u[count:]
 
-    def _with_the_sense_of_the_load(self, state: State, ago: float = 0.0) -> MaterialState:
+    def _with_open_points(self, state: State, ago: float = 0.0) -> MaterialState:
         """In the step from this state, or in the one that began so long `ago`."""
         if not self.pressure or self.material.split == "none":
             return state.material
         program, time = state.program, state.clock.time
-        is_unloading = program.slope(program.segment_after(time - ago / 2)) * program.at(max(0, time - ago)) < 0
-        return dataclasses.replace(state.material, is_unloading=is_unloading)
+        if program.slope(program.segment_after(time - ago / 2)) * program.at(max(0, time - ago)) < 0:
+            return state.material  # the load goes back, and may close any
+        is_open = open_points(state.material, self.spaces.at_points().cell_node_list)
+        return dataclasses.replace(state.material, is_open=is_open)
 
     def _deformation(self, u: np.ndarray) -> Deformation:
         size = self.spaces.gradient_size

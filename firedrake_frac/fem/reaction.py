@@ -1,8 +1,8 @@
 """The matrix of ∫ r δd Δd dV, which changes in every iteration."""
 
 import numpy as np
-from firedrake.petsc import PETSc
 
+from .assembled import with_entries
 from .spaces import Spaces
 
 
@@ -16,11 +16,8 @@ class Reaction:
         self._products = (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)  # (sample, node × node)
         self._samples = spaces.at_samples().cell_node_list
         nodes, count = space.dof_dset.lgmap.indices[space.cell_node_list], basis.shape[1]
-        self.matrix = PETSc.Mat().create(spaces.comm)
-        self.matrix.setSizes([(space.dof_dset.size, None)] * 2)
-        self.matrix.setType("aij")
-        self.matrix.setPreallocationCOO(np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel())
-        self.matrix.assemble()
+        rows, columns = np.repeat(nodes, count, axis=1), np.tile(nodes, count)
+        self.matrix = with_entries(space.dof_dset.size, rows, columns, spaces.comm)
 
     def assemble(self, reactivity: np.ndarray) -> None:
         """From r at the samples."""

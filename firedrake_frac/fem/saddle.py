@@ -34,7 +34,7 @@ class Saddle:
         """Into the coefficients of the forms."""
         forms, points, constraint = self._forms, response.points, self._forms.constraint(response)
         by_deformation = forms.gap_by_deformation.dat.data_wo_with_halos.reshape(points.gap_by_deformation.shape)
-        np.multiply(points.gap_by_deformation, constraint.share[:, None], out=by_deformation)
+        np.multiply(points.gap_by_deformation, response.pressure_share[:, None], out=by_deformation)
         forms.gap_by_pressure.dat.data_wo_with_halos[:] = constraint.compliance + constraint.smoothing
         forms.smoothing_at_samples.dat.data_wo_with_halos[self._spaces.samples] = constraint.smoothing
 

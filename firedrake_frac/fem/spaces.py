@@ -67,6 +67,7 @@ class Spaces:
 
         cell_nodes, sizes = mesh.nodes_of(mesh.cells[self.cell_ids], degree), mesh.cell_sizes[self.cell_ids]
         self.ghosted_node_ids = self._match(self.displacement, mesh.positions(cell_nodes), cell_nodes, sizes)
+        self.positions = mesh.positions(self.ghosted_node_ids)
         self.node_ids = self.ghosted_node_ids[: self.scalar.dof_dset.size]
         point_numbers = self.cell_ids[:, None] * len(self.rule) + np.arange(len(self.rule))
         point_positions = self.rule @ mesh.vertices[mesh.cells[self.cell_ids]]

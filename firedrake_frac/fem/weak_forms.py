@@ -41,7 +41,6 @@ class WeakForms:
         self.weighting = model.solid.gc_at_rest / model.material.toughness.gc
         # The coefficients of the derivatives. Whoever assembles one fills them in first.
         self.tangent = fd.Function(spaces.at_points(*[spaces.gradient_size] * 4))
-        self.reactivity = fd.Function(spaces.at_samples())
         if model.pressure:
             self.gap_by_deformation = fd.Function(spaces.at_points(*[spaces.gradient_size] * 2))
             self.gap_by_pressure, self.smoothing_at_samples = (
@@ -144,11 +143,8 @@ class WeakForms:
         """The part of the second weak form's derivative by d that is constant in a step."""
         return self._spaces.over_points(self._diffusivity * fd.inner(fd.grad(dd), fd.grad(test)))
 
-    def reaction_form(self, dd: Any, test: Any) -> Any:
-        """The rest of that derivative, with `reactivity` from `reactivity_at`."""
-        return self._spaces.over_samples(self.reactivity * dd * test)
-
     def reactivity_at(self, trial: Trial, gc: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+        """The rest of that derivative is ∫ r δd Δd dV, with this r."""
         return self.weighting * (self.viscosity(trial, gc) + curvature)
 
     def curvature(self, trial: Trial, drive: Drive) -> np.ndarray:

@@ -4,6 +4,7 @@
 
 J̄ is found at each point. The mesh has to close the gap J − J̄ only in the mean over each basis function of p, so it does
 not lock. The exact solution has no gap, so κ₀ is no part of the model: it steadies the modes that p does not see.
+The unknown of the mesh is q, which is p in intact material: see physics/incompressibility.py.
 """
 
 from .bulk import Branches

@@ -8,7 +8,8 @@ import numpy as np
 
 from .bulk import Branches, Bulk
 from .compiler import cached
-from .update import DISSIPATED, STORED, Points, respond_2d
+from .points import DISSIPATED, STORED, Points
+from .update import respond_2d
 
 Mode = Literal["uniaxial", "equibiaxial", "pure_shear"]
 # The lateral stretch goes as this power of the axial one. In uniaxial tension that is only the first guess.

@@ -10,7 +10,7 @@ joins the step's potential. Its stress stays below f p, is gone at rest, and nev
 
 import numpy as np
 
-from ..kernel.update import DISSIPATED_PROTECTED, Points
+from ..kernel.points import DISSIPATED_PROTECTED, Points
 from .response import MaterialState
 
 _COEFFICIENT, _SLIP, _ACTS_BELOW = 0.05, 0.1, 0.01  # f, γ₀, and g: that is d = 0.9

@@ -27,7 +27,6 @@ class Constraint(NamedTuple):
     energy: np.ndarray
     gap: np.ndarray  # by q
     compliance: np.ndarray  # by q twice
-    share: np.ndarray  # p / q
     smoothing: np.ndarray  # β
 
 
@@ -41,9 +40,7 @@ def gap_moduli(config: Config) -> list[float]:
 
 
 def open_points(start: MaterialState, cells: np.ndarray) -> np.ndarray:
-    """Under the split: those that feel no contact in a step from this state. `cells` lists the points of each."""
-    if start.is_unloading:
-        return np.zeros(len(start.F), bool)
+    """Under the split: those that feel no contact in this state. `cells` lists the points of each."""
     is_open, size = start.pressure[:, 0] > 0, math.isqrt(start.F.shape[1])
     volumes = np.linalg.det(start.F.reshape(-1, size, size))
     is_open[cells[volumes[cells].mean(axis=1) > _GAPES]] = True
@@ -58,4 +55,4 @@ def constraint_of(response: Response, gap_modulus: np.ndarray) -> Constraint:
     if not response.is_undegraded:  # the kernel was given p, and not q
         by_pressure, leak = share * by_pressure, share / g * leak * ((share < 1) | (q > 0))
     energy, net = share * q * (gap - leak * q / 2), share * (gap - leak * q)
-    return Constraint(energy, net, share * (by_pressure - leak), share, share**2 / g * inverse)
+    return Constraint(energy, net, share * (by_pressure - leak), share**2 / g * inverse)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..kernel.update import DISSIPATED, DISSIPATED_PROTECTED, STORED, STORED_PROTECTED, Points
+from ..kernel.points import DISSIPATED, DISSIPATED_PROTECTED, STORED, STORED_PROTECTED, Points
 
 
 class Deformed(Protocol):
@@ -32,7 +32,7 @@ class MaterialState:
     viscous: np.ndarray  # Cᵥ⁻¹ of each Maxwell branch
     dissipated: np.ndarray  # ψ_vi
     pressure: np.ndarray
-    is_unloading: bool = False  # the whole specimen, in the step from here. Only the split with a pressure field asks.
+    is_open: np.ndarray | bool = False  # in the step from here: see incompressibility.py
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

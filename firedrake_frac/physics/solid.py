@@ -1,23 +1,21 @@
 """The material of every point: state, F, g and Δt give a response, and a response gives the next state."""
 
 import dataclasses
-import functools
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..config.materials import Material
 from ..kernel.bulk import Bulk
+from ..kernel.points import STORED, Points
 from ..kernel.rate import deformation_rate
-from ..kernel.update import STORED, Points, respond
+from ..kernel.update import respond
 from .friction import add_friction
-from .incompressibility import open_points
 from .response import Deformed, MaterialState, Response
 
 
 class Solid:
-    """`part_of` gives each point's index into `Material.parts` and `gap_moduli`, `size` the rows of F, and `cells` the
-    points of each cell."""
+    """`part_of` gives each point's index into `Material.parts` and `gap_moduli`, and `size` the rows of F."""
 
     def __init__(
         self,
@@ -27,11 +25,9 @@ class Solid:
         size: int,
         plane_stress: bool,
         gap_moduli: Sequence[float],
-        cells: np.ndarray,
     ) -> None:
         self.material, self._size, self._plane_stress = material, size, plane_stress
         self.part_of, self._precracked, self._gap_moduli = part_of, precracked, gap_moduli
-        self._cells, self._open_points = cells, functools.lru_cache(1)(lambda start: open_points(start, cells))
         self._is_split = material.split != "none"
         is_void = precracked & (plane_stress or not self._is_split)  # where an initial crack cannot close
         self._void = np.flatnonzero(is_void)
@@ -52,15 +48,13 @@ class Solid:
     def relaxed(self) -> "Solid":
         """The same without its Maxwell branches."""
         material = self.material.relaxed
-        return Solid(
-            material, self.part_of, self._precracked, self._size, self._plane_stress, self._gap_moduli, self._cells
-        )
+        return Solid(material, self.part_of, self._precracked, self._size, self._plane_stress, self._gap_moduli)
 
     def deformed_as(self, other: Response) -> Response:
         """The response of a solid without Maxwell branches to the deformation of another."""
         at, count = other.points, len(self.part_of)
         state = MaterialState(at.F, at.thickness_strain, np.empty((count, 0)), np.zeros(count), at.pressure)
-        return self.standing(dataclasses.replace(state, is_unloading=other.start.is_unloading), other.degradation)
+        return self.standing(dataclasses.replace(state, is_open=other.start.is_open), other.degradation)
 
     def at_rest(self) -> MaterialState:
         rest = Points.at_rest(len(self.beta_vi), self._size, self._branches)
@@ -120,7 +114,7 @@ class Solid:
     ) -> Response:
         share, pressure = g, at.pressure
         if self._is_split and self.has_pressure:
-            share = np.where(self._open_points(start), g, 1)
+            share = np.where(start.is_open, g, 1)
             pressure = share[:, None] * pressure
         points = Points.of(at.F, dt, g if self._is_split else 1.0, start.viscous, guess, tangent, advance, pressure)
         for _, bulk, rows in self._parts:
