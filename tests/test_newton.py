@@ -39,11 +39,12 @@ def test_the_damage_is_factorized_once_its_iterations_cost_more(monkeypatch, mod
 
     def run(*overrides):
         stepper = stepper_of(*SMALL, "geometry.kinematics=plane_strain", f"material.crack_model={model}", *overrides)
-        iterations = [stepper.problem.phase_field.solver.snes.ksp.its for _ in stepper.steps()]
+        steps = [(stepper.problem.phase_field.solver.snes.ksp.its, record) for record in stepper.steps()]
         assert stepper.verdict.status == "ruptured"
-        return iterations, stepper.state.record
+        return zip(*steps, strict=True)
 
-    (ours, last), (iterative, expected) = run(), run("solver.petsc.phase_field.ksp_max_it=10000")
+    (ours, records), (iterative, expected) = run(), run("solver.petsc.phase_field.ksp_max_it=10000")
     assert max(ours) <= cost < max(iterative)
-    assert last.displacement == pytest.approx(expected.displacement, rel=1e-4)
-    assert last.fracture_energy == pytest.approx(expected.fracture_energy, rel=0.01)
+    assert records[-1].displacement == pytest.approx(expected[-1].displacement, rel=1e-4)
+    for found, other in zip(records, expected, strict=False):  # after the rupture, one may take a step more
+        assert found.fracture_energy == pytest.approx(other.fracture_energy, rel=0.01)

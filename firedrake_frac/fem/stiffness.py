@@ -80,3 +80,5 @@ class Stiffness:
             own = min(1, self._shift) * np.abs(tangent[broken]).max(axis=1) * ~response.is_protected[broken]
             intact = max(0, self._shift - 1) * _SHARE_OF_THE_INTACT * self._model.material.youngs_modulus
             tangent[broken] += (own + intact)[:, None] * np.eye(response.points.size**2).ravel()
+        if cushion := response.cushion:
+            tangent[cushion.rows] += cushion.tangent

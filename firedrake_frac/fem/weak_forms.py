@@ -163,5 +163,7 @@ class WeakForms:
 
     def _internal_forces(self, response: Response) -> np.ndarray:
         """∫ P : ∇δu dV."""
-        weights = self._spaces.weights[:, None] * response.scale
-        return self._spaces.gradient.transposed(response.points.stress * weights)
+        weighted = response.points.stress * (self._spaces.weights[:, None] * response.scale)
+        if cushion := response.cushion:
+            weighted[cushion.rows] += self._spaces.weights[cushion.rows, None] * cushion.stress
+        return self._spaces.gradient.transposed(weighted)

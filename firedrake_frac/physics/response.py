@@ -1,11 +1,13 @@
 """What the material remembers between steps, and how it answers a trial. Both are values, with a row for each point."""
 
 import dataclasses
+import functools
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..kernel.points import DISSIPATED, DISSIPATED_PROTECTED, STORED, STORED_PROTECTED, Points
+from .crushing import Cushion, cushion_of
 
 
 class Deformed(Protocol):
@@ -47,6 +49,13 @@ class Response:
     # Without the split the stress is proportional to g. Then the kernel runs undegraded, and serves any damage.
     is_undegraded: bool
     pressure_share: np.ndarray  # p / q
+    cushion_modulus: np.ndarray | None  # in plane stress there is none
+
+    @functools.cached_property
+    def cushion(self) -> Cushion | None:
+        if self.cushion_modulus is None:
+            return None
+        return cushion_of(self._deformation, self.degradation, self.cushion_modulus)
 
     @property
     def scale(self) -> np.ndarray | float:
@@ -56,7 +65,10 @@ class Response:
     @property
     def stress(self) -> np.ndarray:
         """P, degraded and flattened."""
-        return self.points.stress * self.scale
+        stress = self.points.stress * self.scale
+        if self.cushion:
+            stress[self.cushion.rows] += self.cushion.stress
+        return stress
 
     @property
     def degradable_energy(self) -> np.ndarray:
@@ -76,7 +88,10 @@ class Response:
     @property
     def stored_energy(self) -> np.ndarray:
         """g ψ_st."""
-        return self.degradation * self.degradable_energy + self.points.energy[:, STORED_PROTECTED]
+        energy = self.degradation * self.degradable_energy + self.points.energy[:, STORED_PROTECTED]
+        if self.cushion:
+            energy[self.cushion.rows] += self.cushion.energy
+        return energy
 
     @property
     def step_dissipation(self) -> np.ndarray:

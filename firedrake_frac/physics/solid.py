@@ -38,6 +38,8 @@ class Solid:
         ]
         self.has_pressure, self.gap_modulus = any(gap_moduli), np.where(is_void, 0, np.array(gap_moduli)[part_of])
         self._bulk_modulus = np.array([part.equilibrium.bulk_modulus for part in parts])[part_of]
+        shear_modulus = np.array([part.equilibrium.shear_modulus for part in parts])[part_of]
+        self._cushion_modulus = None if plane_stress else np.where(is_void, 0, shear_modulus)
         self.beta_vi = np.array([part.beta_vi for part in parts])[part_of]
         self.gc_at_rest = np.array([part.toughness.gc for part in parts])[part_of]
         self.depends_on_rate = material.depends_on_rate
@@ -123,7 +125,8 @@ class Solid:
             add_friction(points, start, self._bulk_modulus, self.gap_modulus > 0)
         if len(self._void):
             self._respond_as_void(points, tangent)
-        return Response(start, dt, g, points._replace(pressure=at.pressure), tangent, not self._is_split, share)
+        points = points._replace(pressure=at.pressure)
+        return Response(start, dt, g, points, tangent, not self._is_split, share, self._cushion_modulus)
 
     def _respond_as_void(self, points: Points, tangent: bool) -> None:
         """An initial crack's faces pass through each other, as a slit's do. A faint spring places the nodes between."""
