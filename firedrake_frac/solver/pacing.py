@@ -74,11 +74,17 @@ class Pacer:
             self._plunges += 1
             self._longest = max(dt, _AFTER_A_SWING * old) if self._plunges > 1 else self._longest
 
-        H, mechanics = drive_after(dt), problem.mechanics
-        moved = mechanics.placed(trial.but(u=trial.u + self._rates.u * (dt - old), dt=dt))
-        if not mechanics.is_admissible(moved):
-            moved = mechanics.placed(trial.but(dt=dt))
-        return moved, drive._replace(H=H), abs(driven(H)) / along.stiffness * growth
+        H = drive_after(dt)
+        return self._moved(trial, dt, self._rates), drive._replace(H=H), abs(driven(H)) / along.stiffness * growth
+
+    def _moved(self, trial: Trial, dt: float, rates: Rates) -> Trial:
+        """Rates from a nearly singular tangent are huge, and Newton would take a hundred steps to get back."""
+        problem, mechanics, start = self._problem, self._problem.mechanics, trial.start.fields.u
+        moved = mechanics.placed(trial.but(u=trial.u + rates.u * (dt - trial.dt), dt=dt))
+        if mechanics.is_admissible(moved) and not (self._step.load_moves and problem.is_far_off(moved)):
+            return moved
+        others = (mechanics.placed(trial.but(u=u, dt=dt)) for u in (trial.u, start + dt / trial.dt * (trial.u - start)))
+        return min(moved, *others, key=problem.forms.potential)
 
     def _drive_by_time_step(
         self, trial: Trial, response: Response, drive: Drive, rates: Rates

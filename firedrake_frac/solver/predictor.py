@@ -4,6 +4,7 @@ import numpy as np
 
 from ..fem.snes import SolveFailed
 from ..fem.state import State, Trial
+from ..state import CRACKED
 from .problem import Problem
 
 _WAY_TO_BROKEN = 0.7  # damage saturates, so no node is sent further than this share of its way to 1
@@ -21,6 +22,8 @@ def predict(problem: Problem, start: State, dt: float, ratio: float, crack_runs:
         return best
     for share in _SHARES if ratio else ():
         if mechanics.is_admissible(moved := mechanics.placed(guess.but(u=u + share * ratio * (u - before.u)))):
+            if start.record.max_damage > CRACKED and problem.is_far_off(moved):  # a tip runs under a moving load too
+                return _lowest(problem, guess, ratio * (u - before.u)) or moved
             return moved
     if not ratio and mechanics.is_admissible(moved := mechanics.placed(guess, old_load)):
         return moved

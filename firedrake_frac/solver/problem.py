@@ -30,7 +30,7 @@ from .wave_scales import waves_of
 from .waves import Waves
 
 _PRECRACK_STIFFNESS = 1e-4  # g for the first load mode: soft enough to open, and stiff enough to factorize well
-_PROFILE_SOLVES = 3  # each gains three digits
+_PROFILE_SOLVES = 6  # each gains a digit and a half, or more
 _FINEST_CELLS = 5  # the percentile of the cells' sizes that counts as the size at the crack
 _TIP_NODES = 4  # a crack's tip is held by about so many
 _FORCE_NOISE = 1e-7  # a strain so small that the forces which it takes are lost in the kernel's tolerance
@@ -88,7 +88,7 @@ class Problem:
             Drive(0 * model.driving_force.trial(response, gc), gc),
         )
         with self.phase_field.solver.options.on_trial(SolveFailed):
-            for _ in range(_PROFILE_SOLVES):
+            for _ in range(_PROFILE_SOLVES if mesh.precracked.any() else 1):
                 trial = trial.but(d=self.phase_field.solve(trial, drive))
         fields, damage = Fields(trial.u, trial.d), spaces.nodal_damage(trial.d)
         record = Record(crack_length=self.crack.length(damage), max_damage=spaces.max(damage))
@@ -103,6 +103,11 @@ class Problem:
         force = abs(trial.start.clock.peak_force or self.measure(trial)[1]) / self.specimen.force_factor
         share = self.settings.force_tolerance / (_RATE_TIGHTENING if self.model.solid.depends_on_rate else 1)
         return share * max(min(force, self._tip_force), self._force_noise)
+
+    def is_far_off(self, trial: Trial) -> bool:
+        """Whether more is out of balance than a crack's tip holds."""
+        imbalance = self.spaces.norm(self.forms.equilibrium(trial))
+        return imbalance * self.settings.force_tolerance > self.force_tolerance(trial)
 
     def measure(self, trial: Trial) -> tuple[float, float]:
         """The displacement and the force."""
