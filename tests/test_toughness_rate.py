@@ -31,3 +31,10 @@ def test_rising_toughness_makes_the_crack_stable_and_converges_with_the_step():
     assert rising == pytest.approx(27.9, rel=0.02)
     assert abs(rising[2] - rising[1]) < 0.005 * rising[2]
     assert [peak(history)[0] for history in runs] == pytest.approx([76] * 3, rel=0.01)
+
+
+def test_under_a_falling_toughness_a_long_step_does_not_pass_the_limit_point():
+    falling = [*SMALL, "material=epdm_falling", "solver.stop_below_peak=0.5"]
+    found, fine = simulate(*falling), simulate(*falling, "solver.step_scale=0.2")
+    assert peak(found)[0] == pytest.approx(peak(fine)[0], rel=2e-3)
+    assert at_90_percent(found) == pytest.approx(at_90_percent(fine), rel=3e-3)

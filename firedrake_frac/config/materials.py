@@ -200,6 +200,10 @@ class Material(Region):
         return any(part.toughness.depends_on_rate for part in self.parts)
 
     @property
+    def toughness_rises(self) -> bool:
+        return any(part.toughness.rises for part in self.parts)
+
+    @property
     def toughness_falls(self) -> bool:
         """With the rate, anywhere."""
         return any(part.toughness.least < part.toughness.gc for part in self.parts)

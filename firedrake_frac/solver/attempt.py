@@ -15,6 +15,7 @@ Scheme = Callable[[Problem, Step, Trial, float], Iterator[Iterate]]
 _BRIEFLY = 25  # iterations: staggering that has not converged by then is oscillating
 # Under a falling Gc the step mostly has no solution nearby. With inertia a shorter one has, and is the cheaper to try.
 _CUTS_BEFORE_COUPLING = 3
+_HOLDS = 0.5  # of the peak force
 
 
 class Interrupted(Exception):
@@ -52,10 +53,17 @@ def attempt(problem: Problem, start: State, step: Step, briefly: bool, stop_reas
     staggering = solve_plain if is_plain else solve_accelerated
     if problem.waves and problem.waves.toughness_falls and step.retries < _CUTS_BEFORE_COUPLING:
         return run(staggering, step.dt, min(patience, 2 * _BRIEFLY))
-    first = run(staggering, step.dt, min(patience, _BRIEFLY) if material.depends_on_rate or briefly else patience)
+    may_oscillate = material.depends_on_rate and (is_plain or not _creeps(problem, start, step))
+    first = run(staggering, step.dt, min(patience, _BRIEFLY) if may_oscillate or briefly else patience)
     # Under a falling Gc, damage that runs away is no oscillation.
-    is_no_oscillation = isinstance(first.failure, RanAway) and not any(part.toughness.rises for part in material.parts)
+    is_no_oscillation = isinstance(first.failure, RanAway) and not material.toughness_rises
     if not first.failure or not material.depends_on_rate or briefly or is_no_oscillation:
         return first
     second = run(solve_coupled, first.trial.dt, patience)
     return second._replace(iterations=first.iterations + second.iterations)
+
+
+def _creeps(problem: Problem, start: State, step: Step) -> bool:
+    """Towards a limit point, under a Gc that only falls. The coupled solve could carry a long step past it."""
+    holds = abs(start.record.force) >= _HOLDS * abs(start.clock.peak_force)
+    return holds and not step.is_paced and not problem.model.material.toughness_rises

@@ -15,7 +15,7 @@ from ..fem.snes import SolveFailed
 from ..fem.state import Trial
 from .policy import Step
 from .problem import Problem
-from .staggered import Iterate, check_stride
+from .staggered import RUNNING_FORCE_SLACK, Iterate, allowed_change, check_stride, has_slack
 
 _LONGEST_CORRECTION = 0.1  # of d: beyond it, points change between loading and unloading by the dozen
 _BACKTRACKS, _BACKTRACKING = 8, 0.4  # together, three orders of magnitude
@@ -35,11 +35,17 @@ class _Update(NamedTuple):
 
 def solve_coupled(problem: Problem, step: Step, trial: Trial, tolerance: float) -> Iterator[Iterate]:
     spaces, damping = problem.spaces, _FIRST_DAMPING
+    is_slack = has_slack(problem, step, has_oscillated=True)
     trial, update, imbalance = _staggered_update(problem, problem.mechanics.solve(trial, tolerance), tolerance)
     while True:
         yield Iterate(trial)
-        if spaces.max(abs(update)) < problem.settings.damage_tolerance and imbalance < tolerance:
-            return
+        allowed = max(problem.settings.damage_tolerance, allowed_change(problem, trial, is_slack))
+        if spaces.max(abs(update)) < allowed:
+            if imbalance < (RUNNING_FORCE_SLACK if is_slack else 1) * tolerance:
+                return
+            # Only the forces are left. A coupled step would draw a buckling cell back to its saddle point.
+            trial, update, imbalance = _staggered_update(problem, trial, tolerance)
+            continue
         du, dd = problem.coupled.newton_step(trial, damping)
         share = longest = _LONGEST_CORRECTION / max(spaces.max(abs(dd)), _LONGEST_CORRECTION)
         for _ in range(_BACKTRACKS):

@@ -36,10 +36,21 @@ def check_stride(problem: Problem, step: Step, trial: Trial) -> None:
         raise RanAway("the damage grows faster than the step resolves")
 
 
-def has_slack(problem: Problem, step: Step) -> bool:
-    """Not with inertia, where what a step leaves would show in the crack's speed."""
-    is_rough = problem.settings.scheme != "plain" and not problem.settings.inertia
-    return step.crack_runs and is_rough and not problem.model.solid.depends_on_rate
+def has_slack(problem: Problem, step: Step, has_oscillated: bool = False) -> bool:
+    """Not with inertia or Gc(r), where what a step leaves would show in the crack's speed, or in where it stops.
+
+    But under a falling Gc, half-broken points that unload can flip between the two toughnesses for ever.
+    """
+    material, is_rough = problem.model.material, problem.settings.scheme != "plain" and not problem.settings.inertia
+    rate_forbids = material.toughness_rises if has_oscillated else material.depends_on_rate
+    return step.crack_runs and is_rough and not rate_forbids
+
+
+def allowed_change(problem: Problem, trial: Trial, is_slack: bool) -> float:
+    """Of d, in the last iteration."""
+    tolerance = problem.settings.damage_tolerance
+    loosest = _RUNNING_DAMAGE_SLACK * tolerance if is_slack else tolerance
+    return min(loosest, max(_TIGHTEST * tolerance, _SHARE_OF_THE_INCREMENT * problem.damage_growth(trial)))
 
 
 def solve_plain(problem: Problem, step: Step, trial: Trial, tolerance: float) -> Iterator[Iterate]:
@@ -58,12 +69,12 @@ def solve_plain(problem: Problem, step: Step, trial: Trial, tolerance: float) ->
 
 def solve_accelerated(problem: Problem, step: Step, trial: Trial, tolerance: float) -> Iterator[Iterate]:
     """One inexact Newton step for u in each iteration, Anderson mixing of d, and pacing of Δt."""
-    mechanics, phase_field, loosest = problem.mechanics, problem.phase_field, problem.settings.damage_tolerance
+    mechanics, phase_field = problem.mechanics, problem.phase_field
     relaxation = 1.0 if problem.model.solid.depends_on_rate else _OVER_RELAXATION
     mixer: Anderson | Damper = Anderson(problem.spaces, relaxation)
-    tightest, idle_below = _TIGHTEST * loosest, tolerance  # under slack too, u must follow each change of d
-    if has_slack(problem, step):
-        loosest, tolerance = _RUNNING_DAMAGE_SLACK * loosest, RUNNING_FORCE_SLACK * tolerance
+    idle_below = tolerance  # under slack too, u must follow each change of d
+    if is_slack := has_slack(problem, step):
+        tolerance *= RUNNING_FORCE_SLACK
     pacer, iteration, has_settled = Pacer(problem, step), 0, False
     while True:
         yield Iterate(trial)
@@ -77,8 +88,7 @@ def solve_accelerated(problem: Problem, step: Step, trial: Trial, tolerance: flo
         if iteration > _ROUGH_ITERATIONS:
             check_stride(problem, step, updated)
         change = max(shift, problem.spaces.max(abs(updated.d - trial.d)))
-        allowed = min(loosest, max(tightest, _SHARE_OF_THE_INCREMENT * problem.damage_growth(updated)))
-        has_settled = change < allowed
+        has_settled = change < allowed_change(problem, updated, is_slack)
         if has_settled and imbalance < _NEARLY_BALANCED * tolerance:
             solution = mechanics.solve(updated, tolerance)
             check_stride(problem, step, solution)
