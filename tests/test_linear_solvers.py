@@ -7,6 +7,7 @@ from firedrake.petsc import PETSc
 from internals import start_of, stepper_of
 from support import SMALL, peak, simulate
 
+from firedrake_frac.fem import methods
 from firedrake_frac.fem.nodal_factor import NodalFactor
 from firedrake_frac.fem.reaction import Reaction
 from firedrake_frac.fem.stiffness import Stiffness
@@ -98,6 +99,17 @@ def test_flatter_cells_take_multigrid_no_longer():
         return start_of(*plate)[0].mechanics.solver.snes.ksp.its
 
     assert iterations(0.2) <= 1.5 * iterations(4)
+
+
+@pytest.mark.parametrize("own", [[], ["solver.petsc.mechanics.ksp_type=gmres"], ["solver.petsc.mechanics.ksp_type=cg"]])
+def test_a_coarse_level_in_single_precision_costs_no_digits(monkeypatch, own):
+    def force(*overrides):
+        problem, rest = start_of(*SOLID, *overrides)
+        return problem.measure(problem.mechanics.solve(problem.mechanics.placed(rest.unchanged(1.0)), 1e-8))[1]
+
+    monkeypatch.setattr(methods, "_SINGLE_FROM", 0)
+    mumps = "solver.petsc.mechanics.mg_coarse_pc_factor_mat_solver_type=mumps"
+    assert force("solver.linear_solver=multigrid", mumps, *own) == pytest.approx(force(), rel=1e-8)
 
 
 @pytest.mark.parametrize("model", ["at2", "at1"])

@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from ..errors import BAD_INPUT, FAILED, INTERRUPTED, InputError, suggest
 from ..version import __version__
+from .allocator import keep_freed_memory
 from .console import open_console, show
 
 USAGE = """\
@@ -95,6 +96,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     started, argv = time.monotonic(), list(sys.argv[1:] if argv is None else argv)
     del sys.argv[1:]  # PETSc would take them for its own
     gc.set_threshold(1_500_000)  # loading Firedrake makes a million objects, and next to no garbage
+    keep_freed_memory()
     log = open_console()
     try:
         if argv[:1] in (["convert"], ["fit"]) and {"-h", "--help"} & set(argv):

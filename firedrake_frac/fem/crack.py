@@ -16,7 +16,6 @@ class Crack:
     def __init__(self, specimen: Specimen, spaces: Spaces, is_dead_load: bool) -> None:
         self._specimen, self._spaces = specimen, spaces
         ids = spaces.ghosted_node_ids
-        self._positions = specimen.mesh.positions(ids)
         self._subcells = linear_subcells(spaces.cell_nodes)
         self._ends = [(one[ids], other[ids]) for one, other in _ends(specimen, spaces.degree, is_dead_load)]
 
@@ -41,7 +40,7 @@ class Crack:
         values = self._spaces.with_ghosts(nodal_damage)[self._subcells]
         above = (values > CRACKED).sum(axis=1)
         cut = (above > 0) & (above <= self._spaces.dim)
-        corners = self._positions[self._subcells[cut]]
+        corners = self._spaces.positions[self._subcells[cut]]
         return _level_set_sizes(corners, values[cut], CRACKED), corners
 
     def severs(self, nodal_damage: np.ndarray, by_cells: bool, dead_load: bool) -> bool:

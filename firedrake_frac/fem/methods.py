@@ -23,9 +23,11 @@ _BY_AN_OLD_FACTOR = _INEXACT | {"ksp_max_it": 30}  # by then a new one would hav
 # A renewal costs about so many iterations. In 2D, MUMPS factorizes in the time of four.
 _PATIENCE, _PATIENCE_BY_NODES, _PATIENCE_WITH_MUMPS_IN_2D, _PATIENCE_WITH_TWO_LEVELS = 8, 4, 2, 3
 _UNKNOWNS_FOR_AN_ITERATION = 10_000  # of a coarse level in 3D: for each so many, its factor costs one more
+_SINGLE_FROM = 30_000  # and from so many, reading that factor is much of an iteration: single precision halves it
 _ALGEBRAIC = {"pc_type": "gamg", "pc_gamg_reuse_interpolation": False}
 _ITERATIVE = _INEXACT | {"ksp_gmres_restart": 100, "ksp_max_it": 200}
 _TWO_LEVELS = {
+    "ksp_type": "fgmres",  # which bears a coarse solve in single precision, and spares a last cycle
     "ksp_pc_side": "right",  # a broken cell's soft modes would take most of the iterations
     "ksp_rtol": 0.03,
     "pc_type": "mg",
@@ -145,7 +147,9 @@ class TwoLevels:
             below = _ALGEBRAIC
         else:
             below = factorization(self._coarse, reused_in_2d=True)
-            self.patience += linear.dim() // _UNKNOWNS_FOR_AN_ITERATION if spaces.dim == 3 else 0
+            if spaces.dim == 3:
+                self.patience += linear.dim() // _UNKNOWNS_FOR_AN_ITERATION
+                below |= {"pc_precision": "single"} if linear.dim() > _SINGLE_FROM else {}
         self.options = _ITERATIVE | _TWO_LEVELS | {f"mg_coarse_{key}": value for key, value in below.items()}
         self._lines = stiffness.block.lines if isinstance(stiffness.block, MatrixFree) else None
         self.options |= {"mg_levels_pc_type": "python"} if self._lines else _BY_POINTS

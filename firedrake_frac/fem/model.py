@@ -113,7 +113,8 @@ class Model:
     def _deformation(self, u: np.ndarray) -> Deformation:
         size = self.spaces.gradient_size
         F = self.spaces.gradient(self.parts_of(u)[0]).reshape(-1, size**2)
-        F += np.eye(size).ravel()
+        for diagonal in F.T[:: size + 1]:
+            diagonal += 1
         return Deformation(F, self.pressure_values(u).mean(axis=0)[:, None])
 
     def _pressure_values(self, u: np.ndarray) -> np.ndarray:

@@ -19,6 +19,9 @@ from .weak_forms import WeakForms
 # But in an open crack H differs by many orders between the points of one cell. Then the incomplete factor breaks down,
 # the iterations go into the hundreds, and a full factor is the cheaper.
 _ITERATIVE = {"ksp_type": "cg", "ksp_rtol": 1e-3, "pc_type": "bjacobi", "sub_pc_type": "icc"}
+# Quadratic tetrahedra take ten times the iterations, which counts on a large mesh. The staggered loop solves again for
+# what this tolerance leaves.
+_ROUGH, _ROUGH_FROM_UNKNOWNS = {"ksp_rtol": 0.03}, 10_000
 # A full factor costs so many iterations up to so many unknowns, and beyond, more by this power of the size.
 _COST_OF_A_FACTOR = {2: (40, 2_000, 0.5), 3: (60, 10_000, 1.0)}
 _DIRECT_SOLVES = 5  # before iterating is tried again: in plane stress a breakdown soon passes
@@ -123,6 +126,8 @@ class PhaseField:
         if not is_direct and not self._settings.petsc.phase_field:
             iterations, size, power = _COST_OF_A_FACTOR[dim]
             linear = linear | {"ksp_max_it": round(iterations * max(1, self._matrix.size[0] / size) ** power)}
+        if self._has_zone and not is_direct and not model.is_bounded and self._matrix.size[0] > _ROUGH_FROM_UNKNOWNS:
+            linear = linear | _ROUGH
         solver = Snes("phase_field", (self._matrix, self._matrix), options | linear, self._settings)
         if self._has_zone and not is_direct:
             solver.snes.ksp.pc.setType("python")
