@@ -14,6 +14,7 @@ from .storage import write_atomically
 
 _CELL_TYPES = {(2, 3): "triangle", (2, 6): "triangle6", (3, 4): "tetra", (3, 10): "tetra10"}
 _HEADER_BYTES = 1000
+_COMPRESSED_FROM = 10_000  # cells, or a megabyte: below, halving the files is not worth a twentieth of the run
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -44,7 +45,8 @@ def write_piece(folder: Path, step: int, rank: int, frame: Frame, stress: np.nda
     if frame.region is not None:
         piece.cell_data["region"] = [frame.region.astype(np.int32)]
     (folder / "fields").mkdir(exist_ok=True)
-    meshio.vtu.write(folder / _piece_name(step, rank), piece)
+    is_large = len(cells) > _COMPRESSED_FROM
+    meshio.vtu.write(folder / _piece_name(step, rank), piece, compression="zlib" if is_large else None)
 
 
 def write_index(folder: Path, frames: Sequence[tuple[int, int]], times: Sequence[float], sync: bool = True) -> None:
