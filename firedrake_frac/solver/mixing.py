@@ -8,11 +8,15 @@ from ..fem.spaces import Spaces
 
 _DEPTH = 5  # older iterates belong to another set of loading points
 _CUTOFF = 1e-10  # of the Gram matrix's singular values: nearly parallel residuals would blow up their weights
+_TURNED = -0.3  # the cosine between two residuals, below which the second has turned round
 _RECOVERY = 1.3  # slower than the halving, or the swing would return at once
 
 
 class Anderson:
-    """It forgets its past whenever the residual grows, so that it is not drawn to an unstable solution."""
+    """It forgets its past when the residual grows, so that it is not drawn to an unstable solution.
+
+    But a residual that has turned round is an overshoot, which the past is there to cure.
+    """
 
     def __init__(self, spaces: Spaces, relaxation: float) -> None:
         self._spaces, self._relaxation = spaces, relaxation
@@ -22,7 +26,7 @@ class Anderson:
     def mix(self, iterate: np.ndarray, image: np.ndarray) -> np.ndarray:
         residual = image - iterate
         norm = self._spaces.norm(residual)
-        if norm > self._last_norm:
+        if norm > self._last_norm and self._spaces.sum(residual @ self._past[-1][0]) > _TURNED * norm * self._last_norm:
             self._past.clear()
         self._last_norm, image = norm, iterate + self._relaxation * residual
         self._past.append((residual, image))
