@@ -6,6 +6,7 @@ from internals import start_of, stepper_of
 from support import SMALL
 
 from firedrake_frac.fem import phase_field
+from firedrake_frac.solver.mixing import Anderson
 
 
 @pytest.mark.parametrize("option", ["snes_type=newtonls", "snes_linesearch_type=nleqerr", "snes_type=ksponly"])
@@ -48,3 +49,34 @@ def test_the_damage_is_factorized_once_its_iterations_cost_more(monkeypatch, mod
     assert records[-1].displacement == pytest.approx(expected[-1].displacement, rel=1e-4)
     for found, other in zip(records, expected, strict=False):  # after the rupture, one may take a step more
         assert found.fracture_energy == pytest.approx(other.fracture_energy, rel=0.01)
+
+
+def test_after_a_cut_step_a_usual_pressure_just_closes_the_points_that_are_about_to_touch():
+    problem, rest = start_of(*SMALL, "geometry.kinematics=plane_strain", "material.split=volumetric_deviatoric")
+    y, steadying = problem.spaces.positions[:, 1], problem.mechanics.stiffness.steadying
+    u = np.outer(5e-4 * (y - y.mean()) ** 2, [0, 1])  # the lower part is pressed, and the upper one open
+    trial = rest.unchanged(1.0).but(u=u.ravel(), d=np.full(len(y), 0.95))
+    response = problem.model.response(trial, tangent=True)
+    gap, added = response.points.F[:, 3] - 1, np.zeros_like(response.points.tangent)
+    steadying.add_to(added, response)
+    assert not added.any()
+    steadying.follow(step_was_cut=True)
+    steadying.add_to(added, response)
+    usual = -np.median(gap[gap < 0]) * problem.model.material.equilibrium.bulk_modulus
+    assert not added[gap < 0].any()
+    assert (added[:, -1] * gap)[gap > 0.005] == pytest.approx(0.4 * usual, rel=0.02)
+
+
+def test_mixing_cures_an_overshoot_that_grows():
+    mixer, gains = Anderson(start_of(*SMALL)[0].spaces, relaxation=1.4), np.array([-4, -2.5, 0.5])
+    x = np.ones(3)
+    for _ in range(6):
+        x = mixer.mix(x, gains * x)
+    assert x == pytest.approx(0, abs=1e-6)
+
+
+def test_mixing_leaves_an_unstable_solution():
+    mixer, x = Anderson(start_of(*SMALL)[0].spaces, relaxation=1), np.ones(1)
+    for _ in range(6):
+        x = mixer.mix(x, 2 * x)
+    assert x == 64

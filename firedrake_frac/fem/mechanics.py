@@ -131,7 +131,7 @@ class Mechanics:
     def _jacobian(self, trial: Trial) -> None:
         if self._forms.inertia:
             self._forms.inertia.load(trial)
-        self.stiffness.steady_broken_cells(self._stride.was_cut)
+        self.stiffness.steadying.follow(self._stride.was_cut)
         self._preconditioner.update(self._model.response(trial, tangent=True))
         self._stride.begin(trial.u)
         self._origin = trial.u

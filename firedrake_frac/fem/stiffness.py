@@ -10,22 +10,16 @@ from .assembled import Assembled
 from .matrix_free import MatrixFree
 from .model import Model
 from .saddle import Saddle
+from .steadying import Steadying
 from .weak_forms import WeakForms
-
-_BROKEN = 1e-3  # g below which a point carries too little to keep its own shape
-# Levenberg's shift, as a share of a broken point's largest modulus. It moves by a factor, so that it finds its level
-# in a few iterations, and is dropped once it is too small to matter.
-_FIRST_SHIFT, _SHIFT_FACTOR, _SMALLEST_SHIFT = 1e-3, 4, 1e-6
-# Under the split a crack's faces meet with the intact bulk modulus. So there the shift goes on beyond 1, where each
-# unit adds this share of Young's modulus, and from where it falls more warily.
-_LARGEST_UNDER_THE_SPLIT, _SHARE_OF_THE_INTACT, _WARY_FALL = 1000, 3e-5, 2
 
 
 class Stiffness:
     """`matrix` acts on all of u, and `block` on the displacement. Both are the identity on the fixed unknowns."""
 
     def __init__(self, model: Model, forms: WeakForms, is_matrix_free: bool) -> None:
-        self._model, self._forms, self._tangent, self._shift = model, forms, forms.tangent, 0.0
+        self._model, self._forms, self._tangent = model, forms, forms.tangent
+        self.steadying = Steadying(model.solid)
         spaces, fixed = model.spaces, model.boundary.fixed
         self.fixed = fixed[fixed < len(spaces.node_ids) * spaces.dim]
         self.block = (
@@ -59,26 +53,12 @@ class Stiffness:
             forces = np.concatenate([forces, pressure.load(gap)])
         return forces
 
-    def steady_broken_cells(self, step_was_cut: bool) -> None:
-        """Broken cells buckle. While the line search has to cut steps, a shift stiffens them alone."""
-        if step_was_cut:
-            largest = 1 if self._model.material.split == "none" else _LARGEST_UNDER_THE_SPLIT
-            self._shift = min(largest, max(_SHIFT_FACTOR * self._shift, _FIRST_SHIFT))
-        else:
-            fall = _WARY_FALL if self._shift > 1 else _SHIFT_FACTOR
-            self._shift = self._shift / fall if self._shift > _SMALLEST_SHIFT else 0.0
-
     def load_tangent(self, response: Response) -> None:
         """Into the coefficients of the forms."""
         if self.saddle:
             self.saddle.load(response)
         tangent = self._tangent.dat.data_wo_with_halos.reshape(response.points.tangent.shape)
         np.multiply(response.points.tangent, response.scale, out=tangent)
-        if self._shift:
-            broken = np.flatnonzero(response.degradation < _BROKEN)
-            # Under the split a compressed point keeps its bulk modulus, and a share of that would swamp its shear.
-            own = min(1, self._shift) * np.abs(tangent[broken]).max(axis=1) * ~response.is_protected[broken]
-            intact = max(0, self._shift - 1) * _SHARE_OF_THE_INTACT * self._model.material.youngs_modulus
-            tangent[broken] += (own + intact)[:, None] * np.eye(response.points.size**2).ravel()
+        self.steadying.add_to(tangent, response)
         if cushion := response.cushion:
             tangent[cushion.rows] += cushion.tangent

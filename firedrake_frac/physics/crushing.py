@@ -27,7 +27,7 @@ class Cushion(NamedTuple):
 def cushion_of(F: np.ndarray, g: np.ndarray, modulus: np.ndarray) -> Cushion | None:
     """F is (point, i, J). None if no point is that flat."""
     rows = np.flatnonzero(g < _ACTS_BELOW)
-    volume, cofactor = _volume_and_cofactor(F[rows])
+    volume, cofactor = volume_and_cofactor(F[rows])
     least = volume / np.sqrt(np.einsum("pij,pij->p", cofactor, cofactor))
     is_flat = (least < _FLATTEST) & (volume > 0) & (modulus[rows] > 0)
     if not is_flat.any():
@@ -43,6 +43,6 @@ def cushion_of(F: np.ndarray, g: np.ndarray, modulus: np.ndarray) -> Cushion | N
     return Cushion(rows, energy[:, 0], -force * slope, mu * (1 / x**2 - 1) / _FLATTEST * square - force * curvature)
 
 
-def _volume_and_cofactor(F: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def volume_and_cofactor(F: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     cofactor = F[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if F.shape[1] == 2 else np.cross(F[:, [1, 2, 0]], F[:, [2, 0, 1]])
     return np.einsum("pj,pj->p", F[:, 0], cofactor[:, 0]), cofactor

@@ -26,7 +26,7 @@ class Solid:
         plane_stress: bool,
         gap_moduli: Sequence[float],
     ) -> None:
-        self.material, self._size, self._plane_stress = material, size, plane_stress
+        self.material, self._size, self.plane_stress = material, size, plane_stress
         self.part_of, self._precracked, self._gap_moduli = part_of, precracked, gap_moduli
         self._is_split = material.split != "none"
         is_void = precracked & (plane_stress or not self._is_split)  # where an initial crack cannot close
@@ -37,7 +37,7 @@ class Solid:
             for index, part in enumerate(parts)
         ]
         self.has_pressure, self.gap_modulus = any(gap_moduli), np.where(is_void, 0, np.array(gap_moduli)[part_of])
-        self._bulk_modulus = np.array([part.equilibrium.bulk_modulus for part in parts])[part_of]
+        self.bulk_modulus = np.array([part.equilibrium.bulk_modulus for part in parts])[part_of]
         shear_modulus = np.array([part.equilibrium.shear_modulus for part in parts])[part_of]
         self._cushion_modulus = None if plane_stress else np.where(is_void, 0, shear_modulus)
         self.beta_vi = np.array([part.beta_vi for part in parts])[part_of]
@@ -50,7 +50,7 @@ class Solid:
     def relaxed(self) -> "Solid":
         """The same without its Maxwell branches."""
         material = self.material.relaxed
-        return Solid(material, self.part_of, self._precracked, self._size, self._plane_stress, self._gap_moduli)
+        return Solid(material, self.part_of, self._precracked, self._size, self.plane_stress, self._gap_moduli)
 
     def deformed_as(self, other: Response) -> Response:
         """The response of a solid without Maxwell branches to the deformation of another."""
@@ -120,9 +120,9 @@ class Solid:
             pressure = share[:, None] * pressure
         points = Points.of(at.F, dt, g if self._is_split else 1.0, start.viscous, guess, tangent, advance, pressure)
         for _, bulk, rows in self._parts:
-            respond(bulk, points, self._plane_stress, rows, tangent, advance)
-        if self._is_split and not self._plane_stress:
-            add_friction(points, start, self._bulk_modulus, self.gap_modulus > 0)
+            respond(bulk, points, self.plane_stress, rows, tangent, advance)
+        if self._is_split and not self.plane_stress:
+            add_friction(points, start, self.bulk_modulus, self.gap_modulus > 0)
         if len(self._void):
             self._respond_as_void(points, tangent)
         points = points._replace(pressure=at.pressure)
@@ -139,7 +139,7 @@ class Solid:
 
     def _guess_from(self, state: MaterialState) -> np.ndarray:
         guess = np.zeros((len(state.F), 1 + 4 * self._branches))
-        if self._plane_stress:
+        if self.plane_stress:
             area = state.F[:, 0] * state.F[:, 3] - state.F[:, 1] * state.F[:, 2]
             guess[:, 0] = np.log(np.where(area > 0, area, 1)) + state.thickness_strain[:, 0]
         return guess
