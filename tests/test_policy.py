@@ -144,3 +144,12 @@ def test_the_aim_for_the_damage_is_short_until_the_crack_runs():
 def test_a_parted_specimen_goes_on_only_while_its_force_collapses(now, has_parted, status):
     clock, record = Clock(peak_force=50, previous_force=40), Record(**{"time": 20, "displacement": 20} | now)
     assert judge(SETTINGS, RAMP, clock, record, has_parted).status == status
+
+
+def test_pacing_leaves_no_sliver_before_a_corner_but_may_stop_well_short_of_it():
+    last = Record(displacement=99.5, max_damage=0.2)
+    step = policy_of().propose(Clock(time=99.5, next_dt=1.0), last)
+    assert step.dt == 0.5
+    assert [step.leaves_a_sliver(0.5, new) for new in (0.49, 0.3)] == [True, False]
+    earlier = policy_of().propose(Clock(time=50, next_dt=0.5), last)
+    assert not earlier.leaves_a_sliver(0.5, 0.49)

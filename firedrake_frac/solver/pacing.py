@@ -68,7 +68,7 @@ class Pacer:
         shortest, longest = math.log(old) - _REACH, math.log(self._longest)
         is_bracketed = resistance(longest) < 0 < resistance(shortest)
         dt = math.exp(brentq(resistance, shortest, longest, xtol=_PRECISION)) if is_bracketed else self._longest
-        if (dt := min(max(dt, step.shortest), self._longest)) == old:
+        if (dt := min(max(dt, step.shortest), self._longest)) == old or step.leaves_a_sliver(old, dt):
             return trial, drive, 0.0
         if dt < _PLUNGE * old:
             self._plunges += 1

@@ -41,6 +41,7 @@ _DAMAGE_STEP_NEAR_A_LIMIT = 0.025  # a longer stride could cross the limit point
 _AT_THE_LIMIT = 0.05  # of the step that the load allows: from here on, starting the crack early would not show
 _LOAD_STANDS = 1e-3  # of that step: below it, how the load moves with Δt is not worth a linear solve
 _UNDAMAGED = 1e-12  # round-off, which a bounded solve leaves below AT1's threshold
+_NEARLY_AT_A_CORNER = 0.9  # of the way: the rest would cost a whole step
 _FAR_SHORT = 0.5  # of the aim: a first iterate below it has no barely stable mode to take out
 _LONGEST_PACING = 2.0  # times the proposed Δt: the predictor's guess is poor beyond
 _FIRST_STRETCH = 1.5  # of the first iterate's increment, which is a rough one
@@ -67,6 +68,11 @@ class Step:
     repeats: float  # the length of the last step, or 0 if a corner lies between
     retries: int
     shortest: float = 0.0  # that pacing may make it
+    to_corner: float = math.inf
+
+    def leaves_a_sliver(self, old: float, new: float) -> bool:
+        """Whether pacing from one Δt to another would stop just short of the corner that the step had reached."""
+        return old == self.to_corner and new > _NEARLY_AT_A_CORNER * old
 
     def stretch(self, growth: float, is_first: bool, is_slow: bool) -> float | None:
         """By how much pacing should scale an iterate's `growth` of the damage, or None to leave Δt alone."""
@@ -114,6 +120,7 @@ class StepPolicy:
             crack_runs=not load_moves and last.max_damage > CRACKED,
             repeats=0.0 if clock.time in self.program.times else clock.last_dt,
             retries=len(rejected),
+            to_corner=to_corner,
         )
 
     def is_hopeless(self, step: Step) -> bool:
