@@ -12,7 +12,7 @@ from support import ENERGIES, ROOT
 import firedrake_frac as frac
 from firedrake_frac.case import Case
 from firedrake_frac.config.section import build, to_plain
-from firedrake_frac.kernel import functions, lanes  # noqa: F401
+from firedrake_frac.kernel import functions, lanes  # noqa: F401, transfers
 from firedrake_frac.material.laws import law_names, source_of
 
 KEYS = {
@@ -134,8 +134,8 @@ def test_what_a_law_may_call_gives_numpys_values_on_lanes():
     @numba.njit
     def apply(table, blocks):
         for rows in blocks:
-            for column, values in enumerate(compiled(lanes.load(table, rows, 0))):
-                lanes.store(table, rows, column, values)
+            for column, values in enumerate(compiled(transfers.load(table, rows, 0))):
+                transfers.store(table, rows, column, values)
 
     x = np.outer([-1, 1], np.geomspace(1e-9, 30, 160)).ravel()
     table = np.repeat(x[:, None], 6, axis=1)

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from support import DATA
 
 import firedrake_frac as frac
-from firedrake_frac.kernel import driver, elementary, lanes
+from firedrake_frac.kernel import driver, elementary, lanes, transfers
 from firedrake_frac.kernel.bulk import Bulk
 from firedrake_frac.kernel.points import DISSIPATED, DISSIPATED_PROTECTED, STORED, Points
 from firedrake_frac.kernel.rate import deformation_rate
@@ -196,10 +196,10 @@ def test_exp_and_log_are_exact_to_round_off():
     @numba.njit
     def apply(table, blocks):
         for rows in blocks:
-            x = lanes.load(table, rows, 0)
-            lanes.store(table, rows, 1, elementary.exp(x))
-            lanes.store(table, rows, 2, elementary.exprel(x))
-            lanes.store(table, rows, 3, elementary.log(lanes.load(table, rows, 3)))
+            x = transfers.load(table, rows, 0)
+            transfers.store(table, rows, 1, elementary.exp(x))
+            transfers.store(table, rows, 2, elementary.exprel(x))
+            transfers.store(table, rows, 3, elementary.log(transfers.load(table, rows, 3)))
 
     x = np.outer([-1, 1], np.geomspace(1e-12, 600, 1600)).ravel()
     table = np.column_stack([x, x, x, np.exp(x)])

@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import cached, inlined
-from .lanes import WIDTH, LaneArray, accumulate, lane_array, load, load_row, store, store_row
+from .lanes import CACHE_LINE, WIDTH, LaneArray, lane_array
+from .transfers import add_vectors, load, load_row, load_vectors, prefetch_row, store, store_row
 
 NODES, POINTS, MODULI = 10, 4, 45  # the last is the lower triangle of a symmetric 9 × 9
 _APART = 16
+_AHEAD = POINTS * MODULI  # a block: on a large mesh, waiting for the moduli took a third of the time
 
 
 class Cells(NamedTuple):
@@ -40,7 +42,9 @@ class Cells(NamedTuple):
             return np.ascontiguousarray(tiles.reshape(-1, *shape, WIDTH))
 
         nodes, points = in_blocks(nodes.astype(np.uint32)), in_blocks(points.astype(np.uint32))
-        moduli = np.zeros((len(nodes) * POINTS * MODULI, WIDTH), np.float32)
+        size = len(nodes) * POINTS * MODULI * WIDTH
+        room = np.zeros(size + CACHE_LINE, np.float32)
+        moduli = room[-room.ctypes.data % CACHE_LINE // room.itemsize :][:size].reshape(-1, WIDTH)
         return cls(nodes, points, in_blocks(geometry).reshape(-1, WIDTH), np.ascontiguousarray(slopes), moduli)
 
 
@@ -85,8 +89,7 @@ def _act(
     stresses: LaneArray,
 ) -> None:
     for a in range(NODES):
-        for i in range(3):
-            nodal[a, i] = load(u, cells.nodes[block, a], i)
+        nodal[a, 0], nodal[a, 1], nodal[a, 2] = load_vectors(u, cells.nodes[block, a])
     for q in range(POINTS):
         for i in range(3):
             x = y = z = 0.0 * nodal[0, i]
@@ -98,18 +101,17 @@ def _act(
             strain[3 * i], strain[3 * i + 1], strain[3 * i + 2] = x, y, z
         row = (block * POINTS + q) * MODULI
         for m in range(9):
+            prefetch_row(cells.moduli, row + m + _AHEAD)
             total = load_row(cells.moduli, row + m) * strain[m]
             for n in range(m):
+                prefetch_row(cells.moduli, row + n + _AHEAD)
                 modulus = load_row(cells.moduli, row + n)
                 total += modulus * strain[n]
                 stresses[q, n] += modulus * strain[m]
             stresses[q, m] = total
             row += m + 1
     for a in range(NODES):
-        x, y, z = _force(stresses, cells.slopes, a)
-        accumulate(forces, cells.nodes[block, a], 0, x)
-        accumulate(forces, cells.nodes[block, a], 1, y)
-        accumulate(forces, cells.nodes[block, a], 2, z)
+        add_vectors(forces, cells.nodes[block, a], _force(stresses, cells.slopes, a))
 
 
 @inlined

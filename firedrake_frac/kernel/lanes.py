@@ -16,7 +16,7 @@ from numba.core import cgutils, types
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model
-from numba.np.arrayobj import _empty_nd_impl
+from numba.np.arrayobj import _empty_nd_impl, populate_array
 
 WIDTH = int(os.environ.get("FRAC_SIMD_WIDTH", "16"))
 
@@ -25,9 +25,9 @@ Lanes = Any
 Mask = Any
 LaneArray = Any
 
-_INDEX = ir.IntType(32)
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
+CACHE_LINE = 64  # bytes
+INDEX = ir.IntType(32)
+DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
@@ -47,7 +47,7 @@ class MaskType(types.Type):
 
 
 lanes, mask = LanesType(f"lanes{WIDTH}"), MaskType(f"mask{WIDTH}")
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, DOUBLES))
 register_model(MaskType)(
     lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), WIDTH))
 )
@@ -56,8 +56,8 @@ register_model(MaskType)(
 @lower_cast(types.Float, LanesType)
 @lower_cast(types.Integer, LanesType)
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    first = builder.insert_element(_DOUBLES(None), context.cast(builder, value, source, types.float64), _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+    first = builder.insert_element(DOUBLES(None), context.cast(builder, value, source, types.float64), INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(INDEX, WIDTH)(None))
 
 
 def _define(operations: list[Any], operand: types.Type, result: types.Type, emit: Callable, arity: int = 2) -> None:
@@ -73,7 +73,7 @@ def _define(operations: list[Any], operand: types.Type, result: types.Type, emit
 
 def _llvm(name: str) -> Callable:
     def emit(builder: Any, *args: Any) -> Any:
-        signature = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(args))
+        signature = ir.FunctionType(DOUBLES, [DOUBLES] * len(args))
         return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.v{WIDTH}f64"), args)
 
     return emit
@@ -124,8 +124,8 @@ def power_of_two(context: Any, exponent: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
         # Adding 2⁵² leaves the biased exponent in the lowest bits.
-        biased = builder.bitcast(builder.fadd(args[0], _DOUBLES(2.0**52 + 1023)), _INTEGERS)
-        return builder.bitcast(builder.shl(biased, _INTEGERS(52)), _DOUBLES)
+        biased = builder.bitcast(builder.fadd(args[0], DOUBLES(2.0**52 + 1023)), _INTEGERS)
+        return builder.bitcast(builder.shl(biased, _INTEGERS(52)), DOUBLES)
 
     return lanes(lanes), emit
 
@@ -136,88 +136,27 @@ def binary_exponent(context: Any, positive: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
         biased = builder.lshr(builder.bitcast(args[0], _INTEGERS), _INTEGERS(52))
-        return builder.fsub(builder.sitofp(biased, _DOUBLES), _DOUBLES(1023.0))
+        return builder.fsub(builder.sitofp(biased, DOUBLES), DOUBLES(1023.0))
 
     return lanes(lanes), emit
 
 
 @intrinsic
 def lane_array(context: Any, shape: Any) -> Any:
-    """An uninitialized array whose entries are lanes."""
+    """An uninitialized array whose entries are lanes, from the start of a cache line.
+
+    Numba aligns to half a line, which by chance would split every load of AVX-512 in two.
+    """
     array = types.Array(lanes, len(shape), "C", aligned=False)
 
     def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        return _empty_nd_impl(context, builder, array, cgutils.unpack_tuple(builder, args[0]))._getvalue()
+        rows, *others = cgutils.unpack_tuple(builder, args[0])
+        spare = rows.type(-(-CACHE_LINE // (8 * WIDTH)))
+        wider = _empty_nd_impl(context, builder, array, [builder.add(rows, spare), *others])
+        past = builder.add(builder.ptrtoint(wider.data, rows.type), rows.type(CACHE_LINE - 1))
+        start = builder.inttoptr(builder.and_(past, rows.type(-CACHE_LINE)), wider.data.type)
+        aligned = context.make_array(array)(context, builder)
+        populate_array(aligned, start, args[0], wider.strides, wider.itemsize, wider.meminfo)
+        return aligned._getvalue()
 
     return array(types.UniTuple(types.intp, len(shape))), emit
-
-
-def _addresses(context: Any, builder: Any, signature: Any, args: tuple) -> list[Any]:
-    table, rows = (
-        context.make_array(kind)(context, builder, arg) for kind, arg in zip(signature.args[:2], args[:2], strict=True)
-    )
-    columns, start = builder.extract_value(table.shape, 1), builder.gep(table.data, [args[2]])
-    row_of = [builder.load(builder.gep(rows.data, [_INDEX(lane)])) for lane in range(WIDTH)]
-    row_of = [context.cast(builder, row, signature.args[1].dtype, types.intp) for row in row_of]
-    return [builder.gep(start, [builder.mul(row, columns)]) for row in row_of]
-
-
-@intrinsic
-def load(context: Any, table: Any, rows: Any, column: Any) -> Any:
-    """table[rows, column], from a contiguous two-dimensional table and `WIDTH` row numbers."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        values = _DOUBLES(None)
-        for lane, address in enumerate(_addresses(context, builder, signature, args)):
-            values = builder.insert_element(values, builder.load(address), _INDEX(lane))
-        return values
-
-    return lanes(table, rows, types.intp), emit
-
-
-@intrinsic
-def store(context: Any, table: Any, rows: Any, column: Any, values: Any) -> Any:
-    """table[rows, column] = values."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        for lane, address in enumerate(_addresses(context, builder, signature, args)):
-            builder.store(builder.extract_element(args[3], _INDEX(lane)), address)
-        return context.get_dummy_value()
-
-    return types.void(table, rows, types.intp, lanes), emit
-
-
-@intrinsic
-def accumulate(context: Any, table: Any, rows: Any, column: Any, values: Any) -> Any:
-    """table[rows, column] += values, where a row may come up more than once."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        for lane, address in enumerate(_addresses(context, builder, signature, args)):
-            builder.store(builder.fadd(builder.load(address), builder.extract_element(args[3], _INDEX(lane))), address)
-        return context.get_dummy_value()
-
-    return types.void(table, rows, types.intp, lanes), emit
-
-
-def _row_address(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-    table = context.make_array(signature.args[0])(context, builder, args[0])
-    return builder.bitcast(builder.gep(table.data, [builder.mul(args[1], args[1].type(WIDTH))]), _SINGLES.as_pointer())
-
-
-@intrinsic
-def load_row(context: Any, table: Any, row: Any) -> Any:
-    """table[row], from a contiguous table of `WIDTH` columns in single precision."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        return builder.fpext(builder.load(_row_address(context, builder, signature, args), align=4), _DOUBLES)
-
-    return lanes(table, types.intp), emit
-
-
-@intrinsic
-def store_row(context: Any, table: Any, row: Any, values: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: tuple) -> Any:
-        builder.store(builder.fptrunc(args[2], _SINGLES), _row_address(context, builder, signature, args), align=4)
-        return context.get_dummy_value()
-
-    return types.void(table, types.intp, lanes), emit

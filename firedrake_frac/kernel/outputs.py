@@ -10,8 +10,9 @@ from .dilatation import condense_volume
 from .elementary import exp
 from .energy import is_protected
 from .flow import degraded_stress
-from .lanes import Lanes, load, store, where
+from .lanes import Lanes, where
 from .points import DISSIPATED, DISSIPATED_PROTECTED, STORED, STORED_PROTECTED, VOIGT, Points
+from .transfers import load, store
 from .workspace import VOLUME, Frames, Principal
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from .compiler import cached
-from .lanes import WIDTH, lane_array, load, store
+from .lanes import WIDTH, lane_array
 from .tensors import invert
+from .transfers import load, store
 
 
 @cached

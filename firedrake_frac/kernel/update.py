@@ -10,11 +10,12 @@ from .bulk import Branches, Bulk
 from .compiler import cached, inlined
 from .elementary import log
 from .flow import solve_flow
-from .lanes import WIDTH, LaneArray, Lanes, lane_array, load, store
+from .lanes import WIDTH, LaneArray, Lanes, lane_array
 from .outputs import store_energy, store_gap, store_guess, store_stress, store_viscous
 from .points import VOIGT, Points
 from .tangent import consistent_tangent
 from .tensors import diagonalize, invert, multiply_transposed
+from .transfers import load, store
 from .workspace import VOLUME, Frames, Principal, allocate
 
 
