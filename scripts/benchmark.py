@@ -61,7 +61,7 @@ def warmed(*overrides, **how):
 
 
 def around(baseline, *overrides):
-    """Times a short run before and after its long baseline, and takes the mean: a shared machine's speed drifts."""
+    """Times a short run before and after a long one, and takes the mean: a shared machine's speed drifts."""
     before, theirs, after = warmed(*overrides), baseline(), run.__wrapped__(*overrides)
     return dataclasses.replace(before, seconds=(before.seconds + after.seconds) / 2), theirs
 
@@ -220,8 +220,7 @@ def a_million_unknowns():
         "output.frames=0",
         "solver.petsc.mechanics.ksp_converged_reason=null",
     )
-    small = warmed(*counted, *TENTH_OF_A_MILLION)
-    large = run(*counted, *A_MILLION)
+    small, large = around(lambda: run(*counted, *A_MILLION), *counted, *TENTH_OF_A_MILLION)
     case, against = (f"{timed.summary['unknowns']:,} unknowns in 3D" for timed in (large, small))
     remark = f"{large.summary['steps']} steps, to d = {read_results(large.folder).history['max_damage'][-1]:.2f}"
     for name, unit, target, of in (
