@@ -12,7 +12,7 @@ from support import ENERGIES, ROOT
 import firedrake_frac as frac
 from firedrake_frac.case import Case
 from firedrake_frac.config.section import build, to_plain
-from firedrake_frac.kernel import functions, lanes  # noqa: F401, transfers
+from firedrake_frac.kernel import functions, lanes, transfers  # noqa: F401
 from firedrake_frac.material.laws import law_names, source_of
 
 KEYS = {
