@@ -14,16 +14,11 @@ from .lanes import CACHE_LINE, WIDTH, LaneArray, lane_array
 from .transfers import add_vectors, load, load_row, load_vectors, prefetch_row, store, store_row
 
 NODES, POINTS, MODULI = 10, 4, 45  # the last is the lower triangle of a symmetric 9 × 9
-_APART = 16
 _AHEAD = POINTS * MODULI  # a block: on a large mesh, waiting for the moduli took a third of the time
 
 
 class Cells(NamedTuple):
-    """In blocks of `WIDTH`, filled up with cells of no weight.
-
-    The cells of a block lie `_APART`: additions to a node that neighbours share would wait for each other, and cells
-    from all over a large mesh would not find their nodes in the cache.
-    """
+    """In blocks of `WIDTH` neighbours, whose nodes share the cache. The last is filled up with cells of no weight."""
 
     nodes: np.ndarray  # (block, node, lane)
     points: np.ndarray  # (block, point, lane)
@@ -37,9 +32,8 @@ class Cells(NamedTuple):
 
         def in_blocks(rows: np.ndarray) -> np.ndarray:
             shape = rows.shape[1:]
-            padded = np.concatenate([rows, np.zeros((-len(rows) % (WIDTH * _APART), *shape), rows.dtype)])
-            tiles = np.moveaxis(padded.reshape(-1, WIDTH, _APART, *shape), 1, -1)
-            return np.ascontiguousarray(tiles.reshape(-1, *shape, WIDTH))
+            padded = np.concatenate([rows, np.zeros((-len(rows) % WIDTH, *shape), rows.dtype)])
+            return np.ascontiguousarray(np.moveaxis(padded.reshape(-1, WIDTH, *shape), 1, -1))
 
         nodes, points = in_blocks(nodes.astype(np.uint32)), in_blocks(points.astype(np.uint32))
         size = len(nodes) * POINTS * MODULI * WIDTH
