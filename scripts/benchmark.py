@@ -61,9 +61,14 @@ def warmed(*overrides, **how):
 
 
 def around(baseline, *overrides):
-    """Times a short run before and after a long one, and takes the mean: a shared machine's speed drifts."""
-    before, theirs, after = warmed(*overrides), baseline(), run.__wrapped__(*overrides)
-    return dataclasses.replace(before, seconds=(before.seconds + after.seconds) / 2), theirs
+    """Times a short run thrice before and thrice after a long one, for the mean: a shared machine's speed drifts."""
+
+    def thrice():
+        return [run.__wrapped__(*overrides) for _ in range(3)]
+
+    run(*overrides, *ONE_STEP)
+    before, theirs, after = thrice(), baseline(), thrice()
+    return dataclasses.replace(before[0], seconds=statistics.mean(timed.seconds for timed in before + after)), theirs
 
 
 def print_row(case, against, measured, baseline, ratio, target, *remarks):
