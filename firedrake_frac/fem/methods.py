@@ -132,14 +132,13 @@ class TwoLevels:
     def __init__(self, stiffness: Stiffness, spaces: Spaces) -> None:
         self.matrix, linear = stiffness.block.matrix, fd.VectorFunctionSpace(spaces.mesh, "Lagrange", 1)
         self._prolongation = Operator.interpolating(fd.TrialFunction(linear), spaces.displacement)
-        linear_is_free, is_free = self._prolongation.matrix.createVecs()
-        is_free.set(1)
-        is_free.array[stiffness.fixed] = 0
-        linear_is_free.array_w[:] = Operator.interpolating(fd.TrialFunction(spaces.displacement), linear)(
-            is_free.array_r
-        ).round()
-        self._prolongation.matrix.diagonalScale(is_free, linear_is_free)
-        self._linear = stiffness.on(linear, np.flatnonzero(linear_is_free.array_r == 0))
+        is_free = fd.Function(spaces.displacement).assign(1)
+        is_free.dat.data.ravel()[stiffness.fixed] = 0
+        linear_is_free = fd.Function(linear).interpolate(is_free)
+        linear_is_free.dat.data[:] = linear_is_free.dat.data_ro.round()
+        with is_free.dat.vec_ro as rows, linear_is_free.dat.vec_ro as columns:
+            self._prolongation.matrix.diagonalScale(rows, columns)
+        self._linear = stiffness.on(linear, np.flatnonzero(linear_is_free.dat.data_ro == 0))
         self._coarse = symmetric_copy(self._linear.matrix)
         self.patience = _PATIENCE_WITH_TWO_LEVELS
         if linear.dim() > _ALGEBRAIC_BELOW_FROM[spaces.dim][spaces.comm.size > 1]:

@@ -175,7 +175,7 @@ def cells_along(mesh: Mesh, line: np.ndarray) -> np.ndarray:
 
 def pieces(cells: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """For each node, the number of its connected piece, where only edges between `kept` nodes of linear cells join."""
-    links = cells[:, EDGES[cells.shape[1]]].reshape(-1, 2)
-    links = links[kept[links].all(axis=1)]
-    graph = coo_array((np.ones(len(links), bool), links.T), shape=(len(kept),) * 2)
+    one, other = (cells[:, ends].ravel() for ends in np.array(EDGES[cells.shape[1]], int).reshape(-1, 2).T)
+    joins = kept[one] & kept[other]
+    graph = coo_array((np.ones(joins.sum(), bool), (one[joins], other[joins])), shape=(len(kept),) * 2)
     return connected_components(graph, directed=False)[1]
