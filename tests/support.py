@@ -157,3 +157,9 @@ def on_mesh(path, supports="{bottom:[y],left:[x]}", grip="top"):
         f"geometry.supports={supports}",
         "geometry.thickness=1",
     ]
+
+
+@in_turn()
+def on_ranks(ranks, script, *arguments):
+    words = ["mpiexec", "-n", str(ranks), sys.executable, "-c", script, *arguments]
+    return subprocess.run(words, check=True, env=ENVIRONMENT, timeout=200, stdout=subprocess.PIPE, text=True).stdout

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from internals import stepper_of
-from support import QUIET, cli, peak, simulate
+from support import QUIET, cli, on_ranks, peak, simulate
 
 import firedrake_frac as frac
 from firedrake_frac.fem.refinement import refine
@@ -18,6 +18,28 @@ SENT = [
     "geometry.notch_length=4",
     "geometry.far_mesh_size=3",
 ]
+REFINING = """
+import sys
+
+import numpy as np
+from mpi4py import MPI
+
+import firedrake_frac as frac
+from firedrake_frac.case import Case
+from firedrake_frac.fem.refinement import refine
+from firedrake_frac.specimen.mesh import Mesh
+
+strips = [frac.load_config(*sys.argv[1:], f"geometry.kinematics={one}") for one in ("plane_stress", "3d")]
+too_few_cells = Mesh(np.array([[0.0, 0], [2, 0], [0, 1]]), np.array([[0, 1, 2]]), {}, np.zeros(1), np.zeros(1, bool))
+for coarse in (*(Case.of(strip).specimen.mesh for strip in strips), too_few_cells):
+    places = []
+    for comm in (MPI.COMM_SELF, MPI.COMM_WORLD):
+        mesh, parents = refine(coarse, np.arange(len(coarse.cells)) % 40 == 0, comm)
+        cells = np.column_stack([mesh.vertices[mesh.cells].mean(axis=1), parents])
+        parts = (mesh.vertices, cells, *(mesh.vertices[group].mean(axis=1) for group in mesh.groups.values()))
+        places.append([sorted(part.round(7).tolist()) for part in parts])
+    sys.stdout.write(f"{len(mesh.cells) > len(coarse.cells) and places[0] == places[1]} ")
+"""
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +72,10 @@ def test_refining_keeps_the_groups_and_the_state(kinematics):
     assert (after >= before.min(axis=1, keepdims=True) * (1 - 1e-12)).all()
     whole = np.bincount(parents)[parents] == 1
     assert np.sort(after[whole], axis=1) == pytest.approx(np.sort(before[whole], axis=1), rel=1e-9)
+
+
+def test_two_ranks_refine_to_the_mesh_that_one_does():
+    assert on_ranks(2, REFINING, *SENT, "geometry.crack_mesh_size=1.2").split() == ["True"] * 6
 
 
 def test_adaptivity_finds_the_fixed_meshs_answer_without_healing(fixed):

@@ -2,13 +2,12 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
 
 import h5py
 import numpy as np
 import pytest
-from support import DATA, ENVIRONMENT, QUIET, SMALL, cli, in_turn, rows_in, start, wait_until
+from support import DATA, QUIET, SMALL, cli, in_turn, on_ranks, rows_in, start, wait_until
 
 import firedrake_frac as frac
 from firedrake_frac.results import slabs
@@ -54,12 +53,6 @@ for target in (folder, folder / "gone"):
     except StorageError as error:
         print(error)
 """
-
-
-@in_turn()
-def on_ranks(ranks, script, *arguments):
-    words = ["mpiexec", "-n", str(ranks), sys.executable, "-c", script, *arguments]
-    return subprocess.run(words, check=True, env=ENVIRONMENT, timeout=200, stdout=subprocess.PIPE, text=True).stdout
 
 
 def run(folder, *overrides):

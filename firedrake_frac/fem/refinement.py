@@ -10,15 +10,19 @@ from .distribution import distribute
 _ROUND_OFF = 1e-8  # in a barycentric coordinate, where the smallest true one is a few halvings of 1
 
 
-def refine(mesh: Mesh, marked: np.ndarray) -> tuple[Mesh, np.ndarray]:
-    """Halves the marked cells. Returns the new mesh, and the parent of each of its cells. Runs on this rank alone."""
-    coarse, numbers = distribute(mesh, MPI.COMM_SELF)
+def refine(mesh: Mesh, marked: np.ndarray, comm: MPI.Intracomm = MPI.COMM_SELF) -> tuple[Mesh, np.ndarray]:
+    """Halves the marked cells, each rank its own. All get the new plain mesh, and the parent of each of its cells."""
+    coarse, numbers = distribute(mesh, comm)
     marker = fd.Function(fd.FunctionSpace(coarse, "DG", 0))
     marker.dat.data_wo[marker.function_space().cell_node_list[:, 0]] = marked[numbers]
     fine = coarse.refine_marked_elements(marker)
-    vertices = fine.coordinates.dat.data_ro.copy()
-    cells = fine.coordinates.function_space().cell_node_list.astype(np.int64)
-    parents = numbers[fd.mg.mesh.impl.coarse_to_fine_cells(coarse, fine, fine._adaptive_fine_to_coarse_points)[1][:, 0]]
+    corners = fine.coordinates.function_space()
+    shares = (
+        fine.coordinates.dat.data_ro,
+        corners.dof_dset.lgmap.block_indices[corners.cell_node_list].astype(np.int64),
+        numbers[fd.mg.mesh.impl.coarse_to_fine_cells(coarse, fine, fine._adaptive_fine_to_coarse_points)[1][:, 0]],
+    )
+    vertices, cells, parents = (np.concatenate(comm.allgather(share)) for share in shares)
 
     # A new point, edge or face belongs to a group if it lies within one of the group's.
     depends_on = barycentrics(mesh.vertices[mesh.cells[parents]], vertices[cells]) > _ROUND_OFF

@@ -38,14 +38,14 @@ class Adaptivity:
         self._size = config.geometry.crack_mesh_size or self._length_scale
 
     def refine(self, problem: Problem, state: State, slack: float = 1.0) -> tuple[Problem, State] | None:
-        """The problem on a finer mesh with the state in equilibrium there, if one is due. Every rank refines alike."""
+        """The problem on a finer mesh with the state in equilibrium there, if one is due."""
         mesh, (band, hot) = problem.specimen.mesh, self._indicators(problem, state)
         if not len(hot) and not self._too_coarse(mesh, band, _GUARD, np.inf).any():
             return None
         marked, ancestors = self._too_coarse(mesh, band, _REACH, _GROWTH), np.arange(len(mesh.cells))
         marked[hot] = True
         while marked.any():
-            mesh, parents = refine(mesh, marked)
+            mesh, parents = refine(mesh, marked, problem.spaces.comm)
             marked, ancestors = self._too_coarse(mesh, band, _REACH, _GROWTH), ancestors[parents]
         if len(mesh.cells) > self._config.solver.max_cells:
             raise Unsolvable("refining would exceed solver.max_cells")
