@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..physics.crushing import volume_and_cofactor
+from ..kernel.cofactors import volume_and_cofactor
 from ..physics.response import Response
 from ..physics.solid import Solid
 

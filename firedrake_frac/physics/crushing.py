@@ -9,19 +9,33 @@ s = 1 / |F⁻¹|, which is about the least stretch,
 joins the stored energy, and stops them sooner, with about the same force.
 """
 
-from typing import NamedTuple
-
 import numpy as np
+
+from ..kernel.cofactors import volume_and_cofactor
 
 _FLATTEST = 0.02  # s₀
 _ACTS_BELOW = 0.01  # g, which is d = 0.9
 
 
-class Cushion(NamedTuple):
-    rows: np.ndarray
-    energy: np.ndarray
-    stress: np.ndarray
-    tangent: np.ndarray
+class Cushion:
+    """At the points in `rows`, from their s, F⁻ᵀ and μ."""
+
+    def __init__(self, rows: np.ndarray, s: np.ndarray, H: np.ndarray, mu: np.ndarray) -> None:
+        self.rows, self._s, self._H, self._mu = rows, s[:, None], H, mu[:, None]
+        x, self._M = s / _FLATTEST, H @ H.swapaxes(1, 2) @ H
+        self._slope = self._s**3 * self._M.reshape(len(rows), -1)  # ∂s/∂F
+        self._force = (mu * (1 - x) ** 2 / x)[:, None]
+        self.energy = mu * _FLATTEST * (x - 1 - np.log(x) - (x - 1) ** 2 / 2)
+        self.stress = -self._force * self._slope
+
+    @property
+    def tangent(self) -> np.ndarray:
+        s, H, M = self._s, self._H, self._M
+        left, right = H @ H.swapaxes(1, 2), H.swapaxes(1, 2) @ H
+        square = (self._slope[:, :, None] * self._slope[:, None]).reshape(len(s), -1)
+        turning = np.einsum("pil,pkj->pijkl", H, M) + np.einsum("pil,pkj->pijkl", M, H)
+        curvature = 3 * square / s - s**3 * (turning + np.einsum("pik,pjl->pijkl", left, right)).reshape(square.shape)
+        return self._mu * (1 / (s / _FLATTEST) ** 2 - 1) / _FLATTEST * square - self._force * curvature
 
 
 def cushion_of(F: np.ndarray, g: np.ndarray, modulus: np.ndarray) -> Cushion | None:
@@ -29,20 +43,7 @@ def cushion_of(F: np.ndarray, g: np.ndarray, modulus: np.ndarray) -> Cushion | N
     rows = np.flatnonzero(g < _ACTS_BELOW)
     volume, cofactor = volume_and_cofactor(F[rows])
     least = volume / np.sqrt(np.einsum("pij,pij->p", cofactor, cofactor))
-    is_flat = (least < _FLATTEST) & (volume > 0) & (modulus[rows] > 0)
-    if not is_flat.any():
+    flat = np.flatnonzero((least < _FLATTEST) & (volume > 0) & (modulus[rows] > 0))
+    if not len(flat):
         return None
-    rows, s, H = rows[is_flat], least[is_flat, None], cofactor[is_flat] / volume[is_flat, None, None]  # H is F⁻ᵀ
-    left, right = H @ H.swapaxes(1, 2), H.swapaxes(1, 2) @ H
-    M, x, mu = left @ H, s / _FLATTEST, modulus[rows, None]
-    slope = s**3 * M.reshape(len(rows), -1)  # ∂s/∂F
-    square = (slope[:, :, None] * slope[:, None]).reshape(len(rows), -1)
-    turning = np.einsum("pil,pkj->pijkl", H, M) + np.einsum("pil,pkj->pijkl", M, H)
-    curvature = 3 * square / s - s**3 * (turning + np.einsum("pik,pjl->pijkl", left, right)).reshape(square.shape)
-    energy, force = mu * _FLATTEST * (x - 1 - np.log(x) - (x - 1) ** 2 / 2), mu * (1 - x) ** 2 / x
-    return Cushion(rows, energy[:, 0], -force * slope, mu * (1 / x**2 - 1) / _FLATTEST * square - force * curvature)
-
-
-def volume_and_cofactor(F: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    cofactor = F[:, ::-1, ::-1] * [[1, -1], [-1, 1]] if F.shape[1] == 2 else np.cross(F[:, [1, 2, 0]], F[:, [2, 0, 1]])
-    return np.einsum("pj,pj->p", F[:, 0], cofactor[:, 0]), cofactor
+    return Cushion(rows[flat], least[flat], cofactor[flat] / volume[flat, None, None], modulus[rows[flat]])
