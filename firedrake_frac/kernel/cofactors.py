@@ -3,6 +3,7 @@
 import numpy as np
 
 from .compiler import cached
+from .tensors import cofactor_of
 
 
 @cached
@@ -15,10 +16,8 @@ def volume_and_cofactor(F: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             cofactor[p, 1, 0], cofactor[p, 1, 1] = -F[p, 0, 1], F[p, 0, 0]
         else:
             for i in range(3):
-                for j in range(3):  # negative indices wrap round
-                    cofactor[p, i, j] = (
-                        F[p, i - 2, j - 2] * F[p, i - 1, j - 1] - F[p, i - 2, j - 1] * F[p, i - 1, j - 2]
-                    )
+                for j in range(3):
+                    cofactor[p, i, j] = cofactor_of(F[p], i, j)
         for j in range(F.shape[1]):
             volume[p] += F[p, 0, j] * cofactor[p, 0, j]
     return volume, cofactor

@@ -16,15 +16,16 @@ def invert(dim: int, A: LaneArray, inverse: LaneArray) -> Lanes:
         inverse[0, 0], inverse[0, 1] = A[1, 1] / det, -A[0, 1] / det
         inverse[1, 0], inverse[1, 1] = -A[1, 0] / det, A[0, 0] / det
         return det
-    det = A[0, 0] * _cofactor(A, 0, 0) + A[0, 1] * _cofactor(A, 0, 1) + A[0, 2] * _cofactor(A, 0, 2)
+    det = A[0, 0] * cofactor_of(A, 0, 0) + A[0, 1] * cofactor_of(A, 0, 1) + A[0, 2] * cofactor_of(A, 0, 2)
     for i in range(3):
         for j in range(3):
-            inverse[j, i] = _cofactor(A, i, j) / det
+            inverse[j, i] = cofactor_of(A, i, j) / det
     return det
 
 
 @inlined
-def _cofactor(A: LaneArray, i: int, j: int) -> Lanes:
+def cofactor_of(A: LaneArray, i: int, j: int) -> Lanes:
+    """In three dimensions. A plain matrix serves too."""
     k, m, n, p = (i + 1) % 3, (i + 2) % 3, (j + 1) % 3, (j + 2) % 3
     return A[k, n] * A[m, p] - A[k, p] * A[m, n]
 
