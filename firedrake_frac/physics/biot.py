@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..kernel.cofactors import volume_and_cofactor
 from .response import Response
 
 _IN_THE_PLANE, _OUT_OF_THE_PLANE = [0, 1, 3, 4], [2, 5, 6, 7]
@@ -29,9 +30,9 @@ def _trace_in_the_plane(F: np.ndarray, P: np.ndarray) -> np.ndarray:
 
 def _rotation(F: np.ndarray) -> np.ndarray:
     """R = ∂i₁/∂F, from the invariants i₁, i₂ and J of U. It needs no eigenvectors, which cost several times as much."""
-    cofactor = np.cross(F[:, [1, 2, 0]], F[:, [2, 0, 1]])
+    volume, cofactor = volume_and_cofactor(F)
     first, second = np.einsum("pij,pij->p", F, F), np.einsum("pij,pij->p", cofactor, cofactor)  # of C = U²
-    J = np.abs(np.einsum("pj,pj->p", F[:, 0], cofactor[:, 0]))  # the cells of an initial crack may be inverted
+    J = np.abs(volume)  # the cells of an initial crack may be inverted
     i1 = np.sqrt(3 * first)
     for _ in range(_ITERATIONS):
         i2 = np.sqrt(second + 2 * J * i1)
