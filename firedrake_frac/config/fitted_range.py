@@ -18,9 +18,11 @@ class FittedRange:
     rate: tuple[Rate, Rate] | None = None  # of stretch, at the reference temperature
     frequency: tuple[Rate, Rate] | None = None  # of the master curve, in Hz
     temperature: tuple[Temperature, Temperature] | None = None
+    warnings: tuple[str, ...] = ()  # that the fit was poor or unstable; every run with the material repeats them
 
     def __post_init__(self) -> None:
-        for key, ends in (vars(self) | {"temperature": self.kelvins}).items():
+        ranges = {"stretch": self.stretch, "rate": self.rate, "frequency": self.frequency, "temperature": self.kelvins}
+        for key, ends in ranges.items():
             if ends and ends[0] > ends[1]:
                 raise BadKey(key, "give the lower end first")
 

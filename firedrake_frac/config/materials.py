@@ -97,6 +97,14 @@ class Fatigue:
 
 
 @section
+class Assumed:
+    """Values that no measurement gave. A run warns where one decides its answer, until the material has another."""
+
+    gc: EnergyPerArea | None = None
+    nu: Number | None = None
+
+
+@section
 class Region:
     """What differs in one region of a mesh."""
 
@@ -157,6 +165,7 @@ class Material(Region):
     split: Literal["none", "volumetric_deviatoric"] = "none"
     regions: dict[str, Region] = dataclasses.field(default_factory=dict)
     fitted_on: FittedRange | None = None
+    assumed: Assumed | None = None
 
     @model_validator(mode="before")
     @classmethod
