@@ -15,7 +15,8 @@ _WIDEST_GAP = 1.0  # decades
 _RELAXED = 0.5  # the modulus at rest, of the least that was measured
 
 
-def diagnose_dynamic(fit: DynamicFit, has_curves: bool) -> list[str]:
+def poor_dynamic_fit(fit: DynamicFit, has_curves: bool) -> list[str]:
+    """Where the material does not give back the moduli that it was fitted to."""
     curve, found = master_curve(fit.fitted, fit.shift, fit.nu), []
     if (error := rms(curve.errors(fit.spectrum))) > _POOR:
         if fit.least_error > error / 2:
@@ -25,6 +26,11 @@ def diagnose_dynamic(fit: DynamicFit, has_curves: bool) -> list[str]:
         else:
             cause = f"where more branches would leave {fit.least_error:.1%}; raise fit.branches, or set it to null"
         found.append(f"the model misses the DMA data by {error:.0%} (RMS), {cause}")
+    return found
+
+
+def diagnose_dynamic(fit: DynamicFit, has_curves: bool) -> list[str]:
+    curve, found = master_curve(fit.fitted, fit.shift, fit.nu), poor_dynamic_fit(fit, has_curves)
     if fit.shift and (gap := np.diff(np.sort(np.log10(curve.omega))).max()) > _WIDEST_GAP + 1e-9:
         mend = "add temperatures in between"
         found.append(f"the master curve has a gap of {gap:.2g} decades, across which the shift is uncertain; {mend}")
