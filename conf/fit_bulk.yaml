@@ -11,7 +11,7 @@ fit:
   terms: null # 2 of Ogden's, 3 of Yeoh's
   branches: null # 1, or as many as DMA data need
   branch_terms: null # as many as terms; 1 beside DMA data
-  nu: 0.48
+  nu: null # Poisson's ratio, which is not fitted; 0.48 is assumed
   paper_bounds: false # alpha below -1 or above 2
   fixed: {} # such as {equilibrium.alpha.0: 2, branches.0.tau: 2.3}
   starts: 10

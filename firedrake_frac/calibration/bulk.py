@@ -15,14 +15,16 @@ from ..errors import InputError
 from ..law_cautions import about_the_energies
 from .coverage import range_of
 from .curves import Curve
-from .diagnosis import diagnose, instabilities, misfits
+from .diagnosis import absurdities, instabilities, loose_parameters, misfits, untested_times
 from .dynamic import DynamicFit
+from .dynamic_diagnosis import poor_dynamic_fit
 from .misfit import Misfit, Unknowns
 from .parameters import Parameters, Start
 from .prediction import Predictor
 
 log = logging.getLogger(__name__)
 MOST_ROWS = 400  # of one curve, in the search
+_MOST_REPEATED = 4
 # Every start gets a short search on a coarse time grid, and the best few a full one.
 _SCOUTING_EVALUATIONS, _SCOUTING_ROWS, _FINALISTS, _FINAL_EVALUATIONS = 40, 60, 2, 100
 
@@ -36,7 +38,8 @@ class BulkResult:
     predictions: dict[Curve, np.ndarray]  # at every row
     onsets: list[Onset]  # of instability
     is_stable_as_tested: bool
-    warnings: list[str]
+    faults: list[str]  # the warnings that make the material unfit to be trusted
+    warnings: list[str]  # all, the faults first
     dynamic: DynamicFit | None
 
     def rms_error(self, curves: Sequence[Curve]) -> float | None:
@@ -56,8 +59,9 @@ def fit_bulk(curves: Sequence[Curve], options: BulkOptions, parameters: Paramete
     finals = [misfit.search(start, _FINAL_EVALUATIONS)[1] for start in starts[:_FINALISTS]]
     best = min(finals, key=lambda found: found.cost)
     material = parameters.material(best.x)
-    warnings = diagnose(material, fitted, parameters.free, best.jac, best.fun)
-    return result_of(parameters.law, material, len(parameters.free), best.cost, curves, options, warnings)
+    warnings = [*untested_times(material, fitted), *loose_parameters(parameters.free, best.jac, best.fun)]
+    faults = absurdities(material, fitted)
+    return result_of(parameters.law, material, len(parameters.free), best.cost, curves, options, warnings, None, faults)
 
 
 def scout(
@@ -91,23 +95,32 @@ def result_of(
     options: BulkOptions,
     warnings: Sequence[str],
     dynamic: DynamicFit | None = None,
+    faults: Sequence[str] = (),
 ) -> BulkResult:
-    shift = keys_of(dynamic.shift if dynamic else material.shift)
-    material = dataclasses.replace(material, fitted_on=range_of(curves, dynamic), **shift)
+    material = dataclasses.replace(material, **keys_of(dynamic.shift if dynamic else material.shift))
     predictions = Predictor(curves, options.steps)(material) if curves else []
     onsets = onsets_of_instability([material.equilibrium], material.springs)
     unstable = instabilities(material, [curve for curve in curves if not curve.hold_out], onsets) if curves else []
+    of_moduli = poor_dynamic_fit(dynamic, bool(curves)) if dynamic else []
+    faults = [*misfits(curves, predictions), *of_moduli, *faults, *unstable]
+    fitted_on = dataclasses.replace(range_of(curves, dynamic), warnings=_in_brief(faults))
     return BulkResult(
         law=law,
-        material=material,
+        material=dataclasses.replace(material, fitted_on=fitted_on),
         unknowns=unknowns,
         misfit=float(misfit),
         predictions=dict(zip(curves, predictions, strict=True)),
         onsets=onsets,
         is_stable_as_tested=not unstable,
-        warnings=[*warnings, *(unstable or about_the_energies(material)), *misfits(curves, predictions)],
+        faults=faults,
+        warnings=list(dict.fromkeys([*faults, *warnings, *(() if unstable else about_the_energies(material))])),
         dynamic=dynamic,
     )
+
+
+def _in_brief(faults: Sequence[str]) -> tuple[str, ...]:
+    """Every run repeats these, so they are few, and leave out the advice that follows the semicolon."""
+    return tuple(dict.fromkeys(fault.rpartition("; ")[0] or fault for fault in faults))[:_MOST_REPEATED]
 
 
 def _start(parameters: Parameters, rng: np.random.Generator, misfit: Misfit) -> Start:

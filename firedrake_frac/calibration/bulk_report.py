@@ -18,13 +18,13 @@ from .bulk import BulkResult
 from .comparison import STABILITY, best_of, onsets_in_words, write_comparison
 from .curves import Curve
 from .dynamic_report import write_dynamic
-from .material_file import FITTED, SMALL_STRAIN, material_text
+from .material_file import SMALL_STRAIN, fit_comments, material_text
 
 MATERIAL = "material.yaml"
 
 
-def write_material(folder: Path, material: Material, comment: str) -> str:
-    write_atomically(folder / MATERIAL, text := material_text(material, [comment]))
+def write_material(folder: Path, material: Material, *comments: str) -> str:
+    write_atomically(folder / MATERIAL, text := material_text(material, comments))
     return text
 
 
@@ -32,18 +32,20 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], results: Sequence[
     """Of the best of the laws, beside a comparison if there are several."""
     result = best_of(results)
     read: list[Curve | Sweep] = [*curves, *(result.dynamic.sweeps if result.dynamic else ())]
+    of_reading = [text for curve in curves for text in curve.reading.warnings]
     summary: dict[str, Any] = {
         "status": "completed",
         "law": result.law,
         **_figures_of(result, curves),
         "rms_error_by_curve": {curve.name: result.rms_error([curve]) for curve in curves},
         "held_out": [each.name for each in read if each.hold_out],
-        "warnings": [*(text for curve in curves for text in curve.reading.warnings), *result.warnings],
+        "faults": result.faults,
+        "warnings": list(dict.fromkeys([*result.faults, *of_reading, *result.warnings])),
         "readings": [str(each.reading) for each in read],
         "read_by_curve": {each.name: each.reading.summary() for each in read},
         "laws": {each.law: _figures_of(each, curves) | {"warnings": each.warnings} for each in results},
     }
-    listing = write_material(folder, result.material, FITTED if curves else f"{FITTED} {SMALL_STRAIN}")
+    listing = write_material(folder, result.material, *fit_comments(result.faults, result.material, bool(curves)))
     comparison = write_comparison(folder, curves, results) if len(results) > 1 else []
     of_dma: list[Block] = []
     if result.dynamic:
@@ -52,8 +54,9 @@ def write_bulk_results(folder: Path, curves: Sequence[Curve], results: Sequence[
     write_json(folder / SUMMARY, summary)
     headline = f"RMS error of the fitted curves: {summary['rms_error'] or np.nan:.3g} MPa." if curves else SMALL_STRAIN
     blocks = [
+        *[Block("Do not trust this fit as it stands", warnings=result.faults)] * bool(result.faults),
         *comparison,
-        Block(text=headline, warnings=summary["warnings"]),
+        Block(text=headline, warnings=[text for text in summary["warnings"] if text not in result.faults]),
         *of_dma,
         *of_curves,
         Block("What was read", table=[["Curve", "Rows", "Columns", "Sign", "Left out"], *map(_account, read)]),

@@ -13,7 +13,7 @@ from ..results.plotting import POINTS, colour, label, legend, panels, render, st
 from ..results.storage import csv_text, write_atomically
 from .bulk import BulkResult
 from .curves import Curve
-from .material_file import FITTED, material_text
+from .material_file import fit_comments, material_text
 
 TABLE, MATERIALS = "laws.csv", "materials"
 STABILITY = (
@@ -51,7 +51,8 @@ def law_table(curves: Sequence[Curve], results: Sequence[BulkResult]) -> list[li
 def write_comparison(folder: Path, curves: Sequence[Curve], results: Sequence[BulkResult]) -> list[Block]:
     (folder / MATERIALS).mkdir(exist_ok=True)
     for result in results:
-        text = material_text(result.material, [FITTED, *result.warnings])
+        others = [warning for warning in result.warnings if warning not in result.faults]
+        text = material_text(result.material, [*fit_comments(result.faults, result.material), *others])
         write_atomically(folder / MATERIALS / f"{result.law}.yaml", text)
     write_atomically(folder / TABLE, csv_text(table := law_table(curves, results)))
     best = best_of(results)

@@ -18,16 +18,6 @@ _POOR = 0.08  # RMS error, of a curve's largest stress
 _USUAL_MODULI, _POSSIBLE_MODULI = (1e-3, 10.0), (1e-5, 500.0)  # MPa
 
 
-def diagnose(
-    material: Material, curves: Sequence[Curve], names: Sequence[str], jacobian: np.ndarray, residuals: np.ndarray
-) -> list[str]:
-    return [
-        *_untested_times(material, curves),
-        *loose_parameters(names, jacobian, residuals),
-        *_absurdities(material, curves),
-    ]
-
-
 def misfits(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> list[str]:
     found = []
     for curve, predicted in zip(curves, predictions, strict=True):
@@ -46,7 +36,7 @@ def absurd_modulus(modulus: float, is_assumed: bool, suspects: str = "the units"
     return [] if low <= modulus <= high else [f"a shear modulus of {modulus:.3g} MPa is {verdict}; check {suspects}"]
 
 
-def _absurdities(material: Material, curves: Sequence[Curve]) -> list[str]:
+def absurdities(material: Material, curves: Sequence[Curve]) -> list[str]:
     modulus = sum(spring.shear_modulus for spring in material.springs)
     is_assumed = any(curve.reading.assumes_unit for curve in curves)
     return absurd_modulus(modulus, is_assumed, "the units, length and area") + absurd_exponents(material)
@@ -60,7 +50,7 @@ def absurd_exponents(material: Material) -> list[str]:
     return []
 
 
-def _untested_times(material: Material, curves: Sequence[Curve]) -> list[str]:
+def untested_times(material: Material, curves: Sequence[Curve]) -> list[str]:
     durations = [float(curve.time[-1]) for curve in curves if curve.time is not None]
     ramps = [float(curve.time[np.abs(curve.stretch - 1).argmax()]) for curve in curves if curve.time is not None]
     return [

@@ -4,11 +4,22 @@ import textwrap
 from collections.abc import Sequence
 
 from ..config.files import to_yaml
-from ..config.materials import Material
+from ..config.materials import Assumed, Material
 from ..config.section import to_plain
 
-FITTED = "Only the bulk is fitted. The fracture parameters are placeholders: see `fit toughness`."
 SMALL_STRAIN = "DMA data say nothing of large strain, so every branch is taken as neo-Hookean."
+
+
+def fit_comments(faults: Sequence[str], material: Material, has_curves: bool = True) -> list[str]:
+    """Those of a bulk fit, with what is wrong with it first."""
+    assumed = material.assumed or Assumed()
+    fracture = "are placeholders: see `fit toughness`" if assumed.gc else "are as they were given"
+    return [
+        *(f"WARNING: {fault}." for fault in faults),
+        f"Only the bulk is fitted. The fracture parameters {fracture}.",
+        *[f"Poisson's ratio is not fitted, and {assumed.nu} is assumed: see fit.nu."] * (assumed.nu is not None),
+        *[SMALL_STRAIN] * (not has_curves),
+    ]
 
 
 def material_text(material: Material, comments: Sequence[str]) -> str:

@@ -1,15 +1,20 @@
 """`fit bulk` and `fit toughness`."""
 
 import argparse
+import dataclasses
 import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..config.compose import Source, group_options
+from ..config.composed import Composed
 from ..config.files import read_yaml, to_yaml
 from ..config.fits import BulkFit
 from ..config.launch import SweepOptions
-from ..config.loader import check, compose_one, is_launch_override, load_launch
+from ..config.loader import check, compose_one, is_launch_override, load_config, load_launch
+from ..config.materials import Assumed
+from ..config.overrides import key_of
 from ..config.section import build, to_plain
 from ..config.tear_fit import ToughnessFit
 from ..errors import InputError
@@ -24,6 +29,7 @@ if TYPE_CHECKING:
     from ..calibration.tear_plan import Plan
 
 log = logging.getLogger(__name__)
+_ASSUMED_NU = 0.48
 USAGE = """\
 Fits a material to tests: first its bulk, then its fracture. Each writes material.yaml, summary.json and report.html.
 
@@ -37,7 +43,7 @@ pure_shear), length, width, thickness, rate, temperature, columns.
   fit.law=ogden         or yeoh, mooney_rivlin, gent, arruda_boyce; all compares them
   fit.terms=2           of the energy
   fit.branches=1        Maxwell branches; 0 for an elastic material
-  fit.nu=0.48           is not fitted
+  fit.nu=0.48           is not fitted; give it for a part that is confined
 
 An entry of `fit toughness` has file, for force against displacement, or values such as peak_force:60N, and what sets it
 apart: rate:100mm/min, overrides:["geometry=dumbbell"]. Other keys are a run's, for all tests; geometry is sent.
@@ -62,7 +68,9 @@ def fit(arguments: argparse.Namespace) -> int:
         )
     values = composed.values | {"data": _data_list(composed.values["data"])}
     destination = None if arguments.cfg else Destination.of("hydra.run.dir", composed, overrides)
-    return _bulk(values, destination) if stage == "bulk" else _toughness(values, destination, source.extra_folder)
+    if stage == "toughness":
+        return _toughness(values, destination, source.extra_folder)
+    return _bulk(_bulk_config(values, composed, overrides), destination)
 
 
 def _data_list(data: Any) -> Any:
@@ -83,11 +91,32 @@ def _data_list(data: Any) -> Any:
     return entries
 
 
-def _bulk(values: dict[str, Any], destination: Destination | None) -> int:
+def _bulk_config(values: dict[str, Any], composed: Composed, overrides: Sequence[str]) -> BulkFit:
+    """Its material records which of Gc and Poisson's ratio the user did not give."""
+    values = {key: value for key, value in values.items() if not is_launch_override(key)}
+    if lacks_nu := isinstance(values["fit"], dict) and values["fit"].get("nu") is None:
+        values["fit"] = values["fit"] | {"nu": _ASSUMED_NU}
+    config = build(BulkFit, values)
+    gc, before = config.material.toughness.gc, config.material.assumed or Assumed()
+    typed = set(map(key_of, overrides))
+    lacks_gc = "material.toughness.gc" not in typed and gc in (before.gc, _preset_gc(composed))
+    lacks_nu |= "fit.nu" not in typed and config.fit.nu == before.nu  # as in the stored config of an earlier fit
+    assumed = Assumed(gc=gc if lacks_gc else None, nu=config.fit.nu if lacks_nu else None)
+    material = dataclasses.replace(config.material, assumed=assumed if lacks_gc or lacks_nu else None)
+    return dataclasses.replace(config, material=material)
+
+
+def _preset_gc(composed: Composed) -> float | None:
+    """That of the shipped material that was chosen, if one was. It belongs to another rubber than the user's."""
+    preset = composed.value("hydra.runtime.choices.material")
+    is_shipped = preset in group_options("material", Source()) and not preset.startswith("file_")  # a user's path
+    return load_config(f"material={preset}").material.toughness.gc if is_shipped else None
+
+
+def _bulk(config: BulkFit, destination: Destination | None) -> int:
     from ..calibration.bulk_data import BulkData
     from ..calibration.bulk_fits import fit_each_law, unknowns_of
 
-    config = build(BulkFit, {key: value for key, value in values.items() if not is_launch_override(key)})
     if (data := BulkData.of(config)).curves:
         unknowns_of(config, data, data.curves)
     for reading in (each.reading for group in (data.curves, data.sweeps) for each in group):
@@ -104,6 +133,7 @@ def _bulk(values: dict[str, Any], destination: Destination | None) -> int:
         curves, results = fit_each_law(config, data)
         write_atomically(folder / FIT, to_yaml(to_plain(config)))
         summary = write_bulk_results(folder, curves, results)
+    _warn(summary)
     if len(results) > 1:
         print_table(law_table(curves, results))
     errors = [
@@ -112,7 +142,8 @@ def _bulk(values: dict[str, Any], destination: Destination | None) -> int:
         if summary[key] is not None
     ]
     parts = [f"RMS error {', '.join(errors)}"] * bool(curves) + ([outcome(summary["dma"])] if data.sweeps else [])
-    return _conclude(folder, summary, f"{summary['law']}: " * (len(results) > 1) + "; ".join(parts))
+    verdict = "A poor fit, as the first warning says. " * bool(summary["faults"])
+    return _conclude(folder, verdict + f"{summary['law']}: " * (len(results) > 1) + "; ".join(parts))
 
 
 def _toughness(values: dict[str, Any], destination: Destination | None, extra_folder: str | None) -> int:
@@ -160,11 +191,15 @@ def _search(folder: Path, plan: "Plan", options: SweepOptions) -> int:
             log.error("%s", stop)
             return exit_status([stop.status])
         summary = write_toughness_results(folder, plan, result)
-    return _conclude(folder, summary, ", ".join(map(str, result.estimates)))
+    _warn(summary)
+    return _conclude(folder, ", ".join(map(str, result.estimates)))
 
 
-def _conclude(folder: Path, summary: dict[str, Any], outcome: str) -> int:
+def _warn(summary: dict[str, Any]) -> None:
     for warning in summary["warnings"]:
         log.warning("%s", warning)
+
+
+def _conclude(folder: Path, outcome: str) -> int:
     log.info("%s. To use it: material=%s", outcome, folder / "material.yaml")
     return 0
