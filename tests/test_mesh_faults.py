@@ -7,6 +7,8 @@ import pytest
 from support import DATA, on_mesh, write_block
 from tagged_mesh import POINTS, TRIANGLES, tagged
 
+from firedrake_frac.specimen.formats import source
+
 
 @pytest.mark.parametrize("name", ["a.vtu", "a.xdmf", "a.xml", "a.vtk", "a.xml.gz"])
 @pytest.mark.parametrize("share", [0, 0.3, 0.9])
@@ -27,7 +29,7 @@ def two_pieces(text):
     ("name", "spoil", "expected"),
     [
         ("a.vtu", two_pieces, "has 2 pieces"),
-        ("a.vtu", lambda text: text.replace('"types" format="ascii">\n3', '"types" format="ascii">\n4'), "cannot read"),
+        ("a.vtu", lambda text: text.replace('"types" format="ascii">\n3', '"types" format="ascii">\n42'), "polyhedra"),
         ("a.vtu", lambda text: text.replace('ity" format="ascii">\n1', 'ity" format="ascii">\n-1'), "not listed"),
         ("a.vtu", lambda text: text.replace("my tags", "vtkGhostType"), "one rank's piece"),
         ("a.xdmf", lambda text: text.replace("a.h5", "b.h5"), "b.h5, which is missing"),
@@ -49,10 +51,12 @@ def test_faults_that_meshio_would_pass_over(tmp_path, refusal, name, spoil, expe
         ("Point(1) = {0, 0, 0};", "has no cells"),
         ('Include "absent.geo";', "absent.geo: cannot be read"),
         ('Include "a.geo";', "includes itself"),
+        ('Include "./b/../a.geo";', "includes itself"),
         ('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 1e-5; Mesh 2;', "e+10 cells"),
     ],
 )
 def test_bad_scripts(tmp_path, refusal, script, expected):
+    (tmp_path / "b").mkdir()
     (tmp_path / "a.geo").write_text(script)
     assert expected in refusal(*on_mesh(tmp_path / "a.geo"))
 
@@ -60,6 +64,14 @@ def test_bad_scripts(tmp_path, refusal, script, expected):
 @pytest.mark.parametrize(("limit", "expected"), [(171, "about 1.7e+02 cells"), (5, "elements; use a coarser mesh")])
 def test_the_limit_counts_split_cells_and_a_far_larger_file_is_not_read(refusal, limit, expected):
     assert expected in refusal(*on_mesh(DATA / "meshes/strip_quads.msh"), f"solver.max_cells={limit}")
+
+
+@pytest.mark.parametrize(("name", "line"), [("{}.inp", "*Include, input={}.inp\n"), ("{}.geo", 'Include "{}.geo";\n')])
+def test_includes_that_multiply(tmp_path, monkeypatch, refusal, name, line):
+    monkeypatch.setattr(source, "_MOST_INCLUDES", 50)
+    for level in range(8):
+        (tmp_path / name.format(level)).write_text(2 * line.format(level + 1) * (level < 7))
+    assert "includes too much" in refusal(*on_mesh(tmp_path / name.format(0)))
 
 
 def test_a_binary_file_announces_its_size_too(tmp_path, refusal):

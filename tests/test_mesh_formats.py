@@ -79,6 +79,37 @@ def test_xdmf_with_its_facets_in_another_file(tmp_path, is_pruned):
     assert_block(tmp_path / "a.xdmf", 3, 4, 2, f"geometry.group_files=[{tmp_path}/facets.xdmf]")
 
 
+def item(values):
+    shape, numbers = (" ".join(map(str, part)) for part in (np.shape(values), np.ravel(values)))
+    return f'<DataItem Dimensions="{shape}" Format="XML">{numbers}</DataItem>'
+
+
+def grid(name, kind, rows, rest):
+    return f'<Grid Name="{name}"><Topology TopologyType="{kind}">{item(rows)}</Topology>{rest}</Grid>'
+
+
+def write_grids(path, *parts):
+    """The mesh, and a grid for each part: its kind, its elements and their tags `f`."""
+    points = f'<Geometry GeometryType="XY">{item(POINTS[:, :2])}</Geometry>'
+    tags = '<Attribute Name="f" Center="Cell">{}</Attribute>'
+    grids = [grid("part", kind, rows, points + tags.format(item(values))) for kind, rows, values in parts]
+    path.write_text(f"<Xdmf><Domain>{grid('mesh', 'Triangle', TRIANGLES, points)}{''.join(grids)}</Domain></Xdmf>")
+    return path
+
+
+def test_a_tag_in_several_grids_is_one_group(tmp_path):
+    lines = [("PolyLine", LINES[rows], np.array(LINE_TAGS)[rows]) for rows in ([0, 2], [1, 2, 3])]
+    cells = [("Triangle", TRIANGLES[rows], [2, 2]) for rows in ([4, 7], [5, 6])]
+    assert_block(write_grids(tmp_path / "a.xdmf", *lines, *cells), "f_3", 4, "f_2")
+
+
+def test_grids_that_disagree_on_a_tag_are_refused(tmp_path, refusal):
+    path = write_grids(tmp_path / "a.xdmf", ("PolyLine", LINES, [1, 1, 0, 0]), ("PolyLine", LINES, [0, 0, 1, 1]))
+    assert "several groups called 'f_1'" in refusal(*on_mesh(path, "{f_1:[x,y]}", "ymax"))
+    path = write_grids(tmp_path / "a.xdmf", ("PolyLine", [[*LINES[0], LINES[1, 1]]], [1]))
+    assert "polylines of 3 nodes" in refusal(*on_mesh(path, "{f_1:[x,y]}", "ymax"))
+
+
 @pytest.mark.parametrize(
     "shared",
     [
@@ -88,13 +119,6 @@ def test_xdmf_with_its_facets_in_another_file(tmp_path, is_pruned):
     ids=["dolfinx", "dolfin"],
 )
 def test_xdmf_with_several_grids(tmp_path, shared):
-    def item(values):
-        shape, numbers = (" ".join(map(str, part)) for part in (np.shape(values), np.ravel(values)))
-        return f'<DataItem Dimensions="{shape}" Format="XML">{numbers}</DataItem>'
-
-    def grid(name, kind, rows, rest):
-        return f'<Grid Name="{name}"><Topology TopologyType="{kind}">{item(rows)}</Topology>{rest}</Grid>'
-
     def tags(name, values):
         return f'{shared}<Attribute Name="{name}" Center="Cell">{item(np.c_[values])}</Attribute>'
 
@@ -143,6 +167,23 @@ def test_a_script_includes_others_and_saves_nothing(tmp_path):
     )
     assert_block(tmp_path / "a.geo", "ymin", "ymax", "upper")
     assert not list(tmp_path.rglob("*.msh"))
+
+
+@pytest.mark.parametrize("end", ["\n", 'Mesh 2; Save "a.msh";\n', "// Maße"], ids=["plain", "saving", "not ASCII"])
+def test_a_script_keeps_its_options_and_the_files_whose_names_it_computes(tmp_path, monkeypatch, end):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.geo.opt").write_text("Mesh.ScalingFactor = 10;\n")
+    (tmp_path / "size1.geo").write_text("w = 0.2;\n")
+    script = 'SetFactory("OpenCASCADE"); w = 1; Include Sprintf("size%g.geo", 1);\nRectangle(1) = {0, 0, 0, w, 0.3};'
+    (tmp_path / "a.geo").write_text(script + end)
+    assert specimen(*on_mesh("a.geo", "{ymin:[x,y]}", "ymax")).extent == pytest.approx([2, 3])
+
+
+@pytest.mark.parametrize(("unit", "millimetres"), [("in", 25.4), ("um", 1e-3)])
+def test_the_unit_of_a_file(tmp_path, unit, millimetres):
+    tagged().write(tmp_path / "a.vtu")
+    found = specimen(*on_mesh(tmp_path / "a.vtu", "{3:[x,y]}", 4), f"geometry.unit={unit}")
+    assert found.extent == pytest.approx([2 * millimetres, 3 * millimetres])
 
 
 def test_a_slit_that_a_script_cuts_stays_open(tmp_path):

@@ -12,7 +12,7 @@ from ..elements import Elements, Group
 from . import dolfin
 from .msh import is_msh
 from .source import Source
-from .tags import groups_on
+from .tags import on_nodes
 
 # The module that reads each ending. It is imported on demand, as meshio is slow to load.
 _READERS = {
@@ -23,8 +23,8 @@ _READERS = {
     ".xdmf": "xdmf",
     ".xmf": "xdmf",
     ".xml": "dolfin",
-    ".vtu": "vtk",
-    ".vtk": "vtk",
+    ".vtu": "vtu",
+    ".vtk": "with_meshio",
 }
 
 
@@ -49,4 +49,4 @@ def _read(source: Source) -> Elements:
 def _groups_in(source: Source, mesh: Elements) -> list[Group]:
     if source.ending == ".xml":
         return dolfin.read_markers(source, mesh)
-    return groups_on(mesh.nodes, _read(source), source.path)
+    return on_nodes(mesh.nodes, _read(source), source.path).groups

@@ -16,6 +16,8 @@ MAX_MESH_MEGABYTES = 2000
 _GZIP = b"\x1f\x8b"
 # Files repeat cells, and list facets and lines beside them. Beyond this many for each cell allowed, none is read.
 _ELEMENTS_PER_CELL = 4
+_DEEPEST, _MOST_INCLUDES = 20, 5000
+_BLANK_BYTES = 1000  # a file with nothing in it may still have some line breaks
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,6 +50,28 @@ class Source:
             except OSError as error:
                 raise InputError(f"{self.path} cannot be copied to {scratch} ({error.strerror}); set TMPDIR") from None
             yield copy
+
+
+class Includes:
+    """The files that one file includes, directly or not. Together they keep to the limit of a single one."""
+
+    def __init__(self, first: Source) -> None:
+        self.first = first
+        self._open, self._count, self._bytes = [first.path.resolve()], 0, len(first.content)
+
+    @contextlib.contextmanager
+    def opened(self, path: Path) -> Iterator[Source]:
+        if path.resolve() in self._open:
+            raise InputError(f"{path} includes itself")
+        is_blank = path.is_file() and path.stat().st_size < _BLANK_BYTES and not path.read_bytes().strip()
+        source = Source(path, b"", self.first.max_cells) if is_blank else Source.of(path, self.first.max_cells)
+        self._count, self._bytes = self._count + 1, self._bytes + len(source.content)
+        if len(self._open) > _DEEPEST or self._count > _MOST_INCLUDES or self._bytes > MAX_MESH_MEGABYTES * 10**6:
+            limits = f"{_MOST_INCLUDES} files, {_DEEPEST} within one another, and {MAX_MESH_MEGABYTES} MB"
+            raise InputError(f"{self.first.path} includes too much; the limits are {limits}")
+        self._open.append(path.resolve())
+        yield source
+        self._open.pop()
 
 
 def _unpacked(path: Path, content: bytes) -> bytes:

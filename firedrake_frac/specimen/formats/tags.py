@@ -12,9 +12,36 @@ from ..elements import Block, Elements, Group, corners_of
 
 _MOST_TAGS = 1000  # in one array: with more, it numbers the cells or holds a result
 _PHYSICAL = "gmsh:physical"
-NO_TAGS = ("gmsh:geometrical", "gmsh:dim_tags", "vtk")  # how the names of arrays for bookkeeping begin
+_NO_TAGS = ("gmsh:geometrical", "gmsh:dim_tags", "vtk")  # how the names of arrays for bookkeeping begin
 _SAME_PLACE = 1e-6  # over the extent: one of two files may have single precision
 Names = Mapping[tuple[int, int], str]  # by dimension and number
+
+
+def tagged_elements(
+    path: Path,
+    nodes: np.ndarray,
+    blocks: Sequence[Block],
+    on_cells: Mapping[str, Sequence[np.ndarray]],
+    on_points: Mapping[str, np.ndarray],
+    fields: Mapping[str, np.ndarray],
+) -> Elements:
+    """From a file's arrays. A field of two whole numbers names the tag of that number and dimension."""
+    if any(rows.size and not 0 <= rows.min() <= rows.max() < len(nodes) for _, rows in blocks):
+        raise InputError(f"{path} is damaged: an element has a node that is not listed")
+    if any(np.any(part) for part in on_cells.get("vtkGhostType", ())):
+        raise InputError(f"{path} is one rank's piece of a mesh; merge the pieces, as with ParaView's Clean to Grid")
+    pairs = {name: np.ravel(pair) for name, pair in fields.items() if np.size(pair) == 2 and are_tags(np.ravel(pair))}
+    names = {(int(dim), int(tag)): name for name, (tag, dim) in pairs.items()}
+    node_sets = [
+        Group.of_nodes(tag_name(array, tag), np.flatnonzero(values == tag))
+        for array, values in on_points.items()
+        if values.dtype.kind in "iu"
+        and not array.startswith(_NO_TAGS)
+        and values.size == len(nodes)
+        and are_tags(values)
+        for tag in np.unique(values)
+    ]
+    return Elements.of(nodes, blocks, groups_of_tags(blocks, on_cells, names) + node_sets)
 
 
 def groups_of_tags(blocks: Sequence[Block], arrays: Mapping[str, Sequence[np.ndarray]], names: Names) -> list[Group]:
@@ -22,7 +49,8 @@ def groups_of_tags(blocks: Sequence[Block], arrays: Mapping[str, Sequence[np.nda
     arrays = {
         name: parts
         for name, parts in arrays.items()
-        if not name.startswith(NO_TAGS)
+        if parts
+        and not name.startswith(_NO_TAGS)
         and all(part.size == len(part) for part in parts)
         and are_tags(np.concatenate(parts))
     }
@@ -50,13 +78,13 @@ def tag_name(array: str, tag: int) -> str:
     return re.sub(r"\W", "_", array) + f"_{tag}" if array else ""
 
 
-def groups_on(nodes: np.ndarray, other: Elements, path: Path) -> list[Group]:
-    """The groups of another file or grid, in the numbering of these nodes."""
+def on_nodes(nodes: np.ndarray, other: Elements, path: Path) -> Elements:
+    """Another file or grid, in the numbering of these nodes."""
     from scipy.spatial import KDTree
 
     tolerance = _SAME_PLACE * np.ptp(nodes, axis=0).max()
     if nodes.shape == other.nodes.shape and np.allclose(nodes, other.nodes, rtol=0, atol=tolerance, equal_nan=True):
-        return other.groups
+        return other
     if not (np.isfinite(nodes).all() and np.isfinite(other.nodes).all()):
         raise InputError(f"{path} or its mesh has coordinates that are not numbers; save it again")
     distances, nearest = KDTree(nodes).query(other.nodes, 2)
@@ -68,7 +96,8 @@ def groups_on(nodes: np.ndarray, other: Elements, path: Path) -> list[Group]:
             raise InputError(f"{path} has groups on a slit, whose faces it cannot tell apart; save it with all nodes")
         return nearest[rows, 0]
 
-    return [
+    groups = [
         dataclasses.replace(group, by_shape={shape: renumbered(rows) for shape, rows in group.by_shape.items()})
         for group in other.groups
     ]
+    return Elements(nodes, {shape: nearest[rows, 0] for shape, rows in other.by_shape.items()}, groups)

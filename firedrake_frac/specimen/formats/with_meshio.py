@@ -1,4 +1,4 @@
-"""What the formats that meshio reads have in common."""
+"""What is read through meshio: legacy VTK, and the grids of XDMF."""
 
 import contextlib
 import io
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import meshio
 import numpy as np
 
 from ...errors import InputError
@@ -22,9 +23,9 @@ from ..elements import (
     TRIANGLE,
     Block,
     Elements,
-    Group,
 )
-from .tags import NO_TAGS, are_tags, groups_of_tags, tag_name
+from .source import Source
+from .tags import tagged_elements
 
 _SHAPES = SHAPES | {
     "vertex": POINT,
@@ -35,6 +36,9 @@ _SHAPES = SHAPES | {
     "hexahedron": HEXAHEDRON,
 }
 _POLYGONS = {3: TRIANGLE, 4: QUADRILATERAL}
+_CELLS = re.compile(rb"\nCELLS[ \t]+(\d{1,30})")
+# meshio reads these, and then fails for want of their dimension.
+meshio._mesh.topological_dimension |= {"wedge15": 3, "pyramid13": 3}
 
 
 @contextlib.contextmanager
@@ -44,7 +48,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         with contextlib.redirect_stderr(printed), warnings.catch_warnings(action="ignore"):
             yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}".rstrip(": ")[:200]
@@ -53,24 +57,17 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"{path} has cells of a kind that meshio cannot read ({said[:200]}); save it with others")
 
 
+def read(source: Source) -> Elements:
+    """Legacy VTK."""
+    if announced := _CELLS.search(source.content):
+        source.check_count(int(announced[1]))
+    with source.copied("mesh.vtk", source.content) as copy, reading(source.path):
+        return elements_of(meshio.vtk.read(copy), source.path)
+
+
 def elements_of(mesh: Any, path: Path) -> Elements:
-    nodes, blocks = np.asarray(mesh.points), [_block(cells, path) for cells in mesh.cells]
-    if any(rows.size and not 0 <= rows.min() <= rows.max() < len(nodes) for _, rows in blocks):
-        raise InputError(f"{path} is damaged: an element has a node that is not listed")
-    if any(np.any(part) for part in mesh.cell_data.get("vtkGhostType", ())):
-        raise InputError(f"{path} is one rank's piece of a mesh; merge the pieces, as with ParaView's Clean to Grid")
-    named = {name: np.ravel(value) for name, value in mesh.field_data.items() if np.size(value) == 2}
-    names = {(int(dim), int(tag)): name for name, (tag, dim) in named.items()}
-    node_sets = [
-        Group.of_nodes(tag_name(array, tag), np.flatnonzero(values == tag))
-        for array, values in mesh.point_data.items()
-        if values.dtype.kind in "iu"
-        and not array.startswith(NO_TAGS)
-        and values.size == len(nodes)
-        and are_tags(values)
-        for tag in np.unique(values)
-    ]
-    return Elements.of(nodes, blocks, groups_of_tags(blocks, mesh.cell_data, names) + node_sets)
+    blocks = [_block(cells, path) for cells in mesh.cells]
+    return tagged_elements(path, np.asarray(mesh.points), blocks, mesh.cell_data, mesh.point_data, mesh.field_data)
 
 
 def _block(cells: Any, path: Path) -> Block:

@@ -1,6 +1,7 @@
 """XDMF. meshio reads a file of one plain grid, so it is handed each grid as such a file."""
 
 import dataclasses
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -12,9 +13,10 @@ from meshio.xdmf.main import XdmfReader
 
 from ...config.files import decode
 from ...errors import InputError
-from ..elements import Elements
+from ..elements import Elements, Group, corners_of
+from ..rows import find_rows
 from .source import Source
-from .tags import groups_on
+from .tags import on_nodes
 from .with_meshio import elements_of, reading
 
 _TOPOLOGIES = {name.lower(): name for name in (*xdmf_to_meshio_type, "Mixed")}
@@ -27,17 +29,31 @@ def read(source: Source) -> Elements:
     if not grids:
         raise InputError(f"{source.path} has no grid with cells")
     body = max(grids, key=lambda grid: (grid.dim, _count(grid)))
-    groups = list(body.groups)
-    for grid in (grid for grid in grids if grid is not body):
+    by_name: dict[tuple[str, int], list[tuple[Group, Elements]]] = {}
+    for grid in sorted(grids, key=lambda grid: grid is not body):
         try:
-            own = groups_on(body.nodes, grid, source.path)
+            own = grid if grid is body else on_nodes(body.nodes, grid, source.path)
             if grid.dim == body.dim and grid.nodes.shape != body.nodes.shape:
                 raise InputError("other nodes")
         except InputError:
             raise InputError(f"{source.path} has several meshes, or one in pieces; save the body as one grid") from None
-        known = {(group.name, group.dim) for group in groups}
-        groups += [group for group in own if (group.name, group.dim) not in known]
-    return dataclasses.replace(body, groups=groups)
+        for group in own.groups:
+            by_name.setdefault((group.name, group.dim), []).append((group, own))
+    return dataclasses.replace(body, groups=[group for same in by_name.values() for group in _joined(same)])
+
+
+def _joined(namesakes: list[tuple[Group, Elements]]) -> list[Group]:
+    """A tag that stands in several grids, each given with its elements, is one group. Unless the grids disagree on an
+    element: then they are different arrays of one name, and the name is refused if it is used."""
+    groups = [group for group, _ in namesakes]
+    if len(groups) == 1:
+        return groups
+    together = corners_of(block for group in groups for block in group.by_shape.items())
+    for (group, grid), (shape, rows) in itertools.product(namesakes, together.items()):
+        in_grid, in_group = (find_rows(own.by_shape.get(shape, rows[:0]), rows) >= 0 for own in (grid, group))
+        if (in_grid & ~in_group).any():
+            return groups
+    return [dataclasses.replace(groups[0], by_shape=together)]
 
 
 def _count(grid: Elements) -> int:
@@ -47,7 +63,7 @@ def _count(grid: Elements) -> int:
 def _grids(parent: Element) -> Iterator[Element]:
     """Those with cells of their own. Of a series in time, the first."""
     children = parent.findall("Grid")
-    for grid in children[:1] if parent.get("CollectionType") == "Temporal" else children:
+    for grid in children[:1] if parent.get("CollectionType", "").lower() == "temporal" else children:
         yield from _grids(grid)
         if grid.find("Topology") is not None:
             yield grid
@@ -59,7 +75,10 @@ def _read_grid(source: Source, root: Element, grid: Element) -> Elements:
     layout = (geometry.get("GeometryType") or geometry.get("Type") or "XYZ").upper()
     if kind.lower() not in _TOPOLOGIES or layout not in ("XY", "XYZ"):
         raise InputError(f"{source.path} has a grid of the type {kind}, {layout}; save it unstructured, with XY or XYZ")
-    source.check_count(int(topology.get("NumberOfElements") or 0))
+    if topology.get("Order"):  # meshio would ignore it
+        raise InputError(f"{source.path} lists the nodes of its cells in an Order of its own; save it without")
+    shape = _followed(root, topology.findall("DataItem")[0]).get("Dimensions", "").split()
+    source.check_count(int(topology.get("NumberOfElements") or (shape[0] if len(shape) > 1 else 0)))
     plain = ElementTree.fromstring("<Xdmf><Domain><Grid/></Domain></Xdmf>")
 
     def add(tag: str, holder: Element, **attributes: str) -> None:
@@ -76,6 +95,8 @@ def _read_grid(source: Source, root: Element, grid: Element) -> Elements:
     for cells in mesh.cells:
         if cells.data.ndim == 1:
             cells.data = cells.data.reshape(int(topology.get("NumberOfElements") or topology.attrib["Dimensions"]), -1)
+        if kind.lower() == "polyline" and cells.data.shape[1] > 2:
+            raise InputError(f"{source.path} has polylines of {cells.data.shape[1]} nodes; save each edge as its own")
         cells.data = cells.data - int(topology.get("BaseOffset", 0))
     return elements_of(mesh, source.path)
 
