@@ -55,6 +55,24 @@ USER_LAYERS = f"""*User element, nodes=4, type=U1, properties=3, coordinates=3, 
 3
 *Element, type=U1, elset=phase
 {elements(101)}*Element, type=CPE4RH"""
+MODEL_DATA = """*Preprint, echo=NO
+*Amplitude, name=Ramp
+0., 0., 1., 1.
+*Material, name=Rubber
+*Hyper, marlow
+*Uniaxial Test Data
+1., 1.
+*Surface Interaction, name=Rough
+*Friction, slip tolerance=0.005
+*Contact Pair, interaction=Rough
+Top, Top
+*Connector Elasticity, component=1
+*Coupling, constraint name=Pull, ref node=RP, surface=Top
+*Kinematic
+*Initial Conditions, type=TEMPERATURE
+*Boundary
+Bottom, ENCASTRE
+"""
 OWN_NODES = "".join(f"{int(line[:2]) + 1}{line[2:]}\n" for line in NODES.splitlines())
 
 
@@ -85,10 +103,26 @@ def size(mesh, entities):
         lambda text: text.replace(
             "ELEMENT, name=Top\n_Top_S3, S3", "NODE, name=Top\nPlate-1.70\nPlate-1.80,1\nPlate-1.90"
         ),
+        lambda text: text.replace("generate", "GEN").replace("instance=", "inst=").replace("type=ELEMENT", "ty=el"),
+        lambda text: text.replace("*Element", "*Elem").replace("*Elset", "*ELS").replace("*Surface", "*Surf"),
+        lambda text: text.replace(NODES, "*Incl, \n inp=nodes.txt\n").replace("*End Instance", "*EndInst"),
+        lambda text: text.replace(", instance=", ", \n instance=").replace(" internal,", "\ninternal,\n** and\n"),
+        lambda text: text.replace("Upper, generate\n3, 4", "G\n3, 4\n*Elset, elset=Upper,\nG"),
+        lambda text: text.replace(elements(), elements().replace("\n", ", 90, 10,\n")),
+        lambda text: text.replace(elements(), elements().replace("\n", ", 10,\n 20, 30, 40, 50, 60\n")),
+        lambda text: text.replace("CPE4RH", "S4R").replace("_Top_S3, S3", "Plate-1.3, S5\nPlate-1.4, E3"),
+        lambda text: (
+            text.replace("3, 4\n*Solid", "3, 999999999\n*Solid")
+            .replace("\n4, 50,", "\n999999999, 50,")
+            .replace("3, 4,\n", "3, 999999999\n")
+        ),
+        lambda text: text.replace("*Step", f"{MODEL_DATA}*Step"),
     ],
     ids=[
         *("plain", "lower case and CRLF", "blanks", "two node blocks", "continued lines", "include", "input"),
         *("user elements", "a layer with its own nodes", "sets of sets", "a set in two parts", "prefixes", "of nodes"),
+        *("short options", "short keywords", "short include", "continued keywords", "a comma before the data"),
+        *("surplus nodes", "surplus lines", "shells", "a wide range", "a full model"),
     ],
 )
 def test_ways_to_write_one_plate(tmp_path, change):
@@ -108,6 +142,76 @@ def test_an_instance_is_translated_and_then_rotated(tmp_path):
     assert [*corners.min(axis=0), *corners.max(axis=0)] == pytest.approx([1, 5, 3, 7])
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "box"),
+    [
+        ("*End Instance", " , ,\n0., 0., 0., 0., 0., 1., 90.\n*End Instance", [-3, 0, 0, 2]),
+        ("*End Instance", "\n, , , , , 1., 90.\n*End Instance", [-3, 0, 0, 2]),
+        ("*End Instance", ", 4.\n*End Instance", [0, 4, 2, 7]),
+        ("*Node\n10, 0.", "*System\n5., 1., 0.\n*Node\n10, 0.", [5, 1, 7, 4]),
+        ("*Node\n10, 0.", "*Syst\n5., 1., 0., 5., 2., 0.\n*Node\n10, 0.", [2, 1, 5, 3]),
+        ("*Node\n10, 0.", "*System\n, , , 1.\n0., -1.\n*Node\n10, 0.", [0, -3, 2, 0]),
+    ],
+    ids=["blank fields", "empty line", "blank x", "origin", "turned system", "mirrored system"],
+)
+def test_where_the_plate_is_placed(tmp_path, old, new, box):
+    vertices = mesh_of(tmp_path, DECK.replace(old, new), "{Bottom:[x,y]}", "Top").vertices
+    assert [*vertices.min(axis=0), *vertices.max(axis=0)] == pytest.approx(box, abs=1e-12)
+
+
+def test_cylindrical_coordinates_are_local_to_their_card_and_to_the_system(tmp_path):
+    polar = "*System\n1, 0, 0\n*Node, SYS=C\n1, 2., 0.\n2, 2., 90.\n*Node\n3, -1., 0.\n"
+    mesh = mesh_of(tmp_path, f"{polar}*Element, type=CPS3\n1, 1, 2, 3\n**", "{ymax:[x,y]}", "ymin")
+    assert mesh.vertices.tolist() == [[3, 0], [1, 2], [0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "labels"),
+    [("CPS4", "S1 S2 S3 S4"), ("S4", "S3 S4 S5 S6"), ("S4R", "E1 E2 E3 E4"), ("CPE3", "S1 S2 S3"), ("S3", "S3 S4 S5")],
+)
+def test_the_edges_of_plane_elements_and_shells(tmp_path, kind, labels):
+    """As the manuals of Abaqus and CalculiX number them."""
+    names = labels.split()
+    surfaces = "".join(f"*SURFACE, NAME={name}\n1, {name}\n" for name in names)
+    deck = solid(kind, "1, 2, 3, 4"[: 3 * len(names)], surfaces)
+    mesh = mesh_of(tmp_path, deck, f"{{{':[],'.join(names)}:[],pin:[x,y]}}", names[0], "geometry.points={pin:[1,1]}")
+    for index, name in enumerate(names):
+        ends = {CUBE[index][:2], CUBE[(index + 1) % len(names)][:2]}
+        assert set(map(tuple, mesh.vertices[mesh.groups[name]].reshape(-1, 2).tolist())) == ends
+
+
+@pytest.mark.parametrize(
+    ("kind", "kinematics", "named"),
+    [
+        ("CAX4H", "plane_stress", "axisymmetric"),
+        ("CAX4H", "3d", "axisymmetric"),
+        ("CAX4H", "axisymmetric", None),
+        ("CPE4RH", "plane_stress", "plane_strain"),
+        ("CPE4RH", "plane_strain", None),
+        ("CPS4R", "axisymmetric", "plane_stress"),
+        ("CPS4R", "plane_stress", None),
+        ("S4R", "plane_strain", None),
+    ],
+)
+def test_elements_of_other_kinematics_get_a_warning(tmp_path, caplog, kind, kinematics, named):
+    supports = "{Bottom:[x,y,z]}" if kinematics == "3d" else "{Bottom:[x,y]}"
+    mesh_of(tmp_path, DECK.replace("CPE4RH", kind), supports, "Top", f"geometry.kinematics={kinematics}")
+    assert len(caplog.records) == bool(named)
+    assert not named or f"its {kind} elements are {named}, but this run is {kinematics}" in caplog.text
+
+
+@pytest.mark.parametrize("regions", ["{}", "{Upper:{toughness:{gc:2}}}"])
+def test_a_second_material_without_a_region_gets_a_warning(tmp_path, caplog, regions):
+    deck = DECK.replace("*End Part", "*Solid Section, elset=Lower, mat=Steel\n*End Part", 1)
+    mesh_of(tmp_path, deck, "{Bottom:[x,y]}", "Top", f"material.regions={regions}")
+    assert ("name the materials RUBBER, STEEL" in caplog.text) == (regions == "{}")
+
+
+def test_a_set_that_cannot_be_read_is_not_taken_for_the_side_of_its_name(tmp_path, refusal):
+    (tmp_path / "a.inp").write_text(DECK.replace("nset=RP\n10,", "nset=ymin\nedge"))
+    assert "'ymin' cannot be used" in refusal(*on_mesh(tmp_path / "a.inp", "{ymin:[x,y]}", "Top"))
+
+
 CUBE = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
 
 
@@ -122,6 +226,7 @@ def solid(kind, nodes, rest):
         ("C3D8R", "1,2,3,4,5,6,7,8", ["1234", "5678", "1256", "2367", "3478", "1458"]),
         ("C3D8", "1,2,3,3,5,6,7,7", ["123", "567", "1256", "2367", None, "1357"]),
         ("C3D6", "1,2,3,5,6,7", ["123", "567", "1256", "2367", "1357"]),
+        ("C3D5", "1,2,3,4,5", ["1234", "125", "235", "345", "145"]),
         ("C3D4", "1,2,4,5", ["124", "125", "245", "145"]),
     ],
 )
@@ -161,7 +266,26 @@ def test_a_set_of_nodes_holds_the_whole_face_of_a_brick(tmp_path):
         ("*Element", "*Ngen\n10, 30, 10\n*Element", "*NGEN makes its mesh by a rule"),
         (NODES, "*Include, input=absent.inp\n", "includes absent.inp, which is missing"),
         (NODES, "*Include, input=a.inp\n", "includes itself"),
-        ("name=Top\n_Top_S3, S3", "name=Top\n_Top_S3, S3\nBottom,", "'Top'; its groups are: Upper (surfaces), RP"),
+        ("name=Top\n_Top_S3, S3", "name=Top\n_Top_S3, S3\nBottom,", "'Top' cannot be used: it names no faces"),
+        ("_Top_S3, S3", "_Top_S3, S5", "a CPE4RH has no side S5"),
+        ("_Top_S3, S3", "_Top_S3, S3\n_Top_S4, S4", "it holds _Top_S4, which is no *ELSET above it"),
+        ("type=ELEMENT, name=Top", "name=Top, comb=UNION", "*SURFACE with COMBINE is not read"),
+        ("type=ELEMENT", "type=CUTTING SURFACE", "TYPE=CUTTING SURFACE is not read"),
+        ("generate\n10, 30, 10", "generate\n30, 10, 10", "its line 30, 10, … is not a first, a last and a step"),
+        ("generate\n10, 30", "genrate\n10, 30", "the option GENRATE, which is not understood; did you mean GENERATE?"),
+        ("generate\n10, 30", "generate=no\n10, 30", "GENERATE takes no value"),
+        ("nset=RP", "nset=RP, in=Plate-1", "the option IN, which is not understood"),
+        ("nset=RP", "nset=RP, nset=Bottom", "the option NSET twice"),
+        ("CPE4RH", "CPE4RH, offset=100", "the option OFFSET"),
+        ("*Node\n10, 0.", "*Node, sys=S\n10, 0.", "SYSTEM=S; only RECTANGULAR or CYLINDRICAL is read"),
+        ("*Elset, elset=Bottom", "*Elsett, elset=Bottom", "*ELSETT is not understood"),
+        ("50, 1., 1.", "* the middle\n50, 1., 1.", "*THE MIDDLE is not understood"),
+        ("*End Assembly", "*End", "*END may be *END PART or *END INSTANCE"),
+        ("*End Assembly", "*End Assembly\n*Imperf, input=waves.txt", "*IMPERFECTION makes its mesh by a rule"),
+        ("*End Instance", "0., 0., 0., 0., 0., 1., 90.\n*End Instance", "takes a line of up to 3 numbers"),
+        ("90, 2., 3.", "90.5, 2., 3.", "90.5 in place of the number of a node"),
+        ("CPE4RH", "CPE3", "list more nodes than that type has, and leave gaps"),
+        ("20, 50, 40\n2, 20,", "20, 50\n2, 40, 20,", "not every CPE4RH has its 4 nodes"),
         ("Bottom, instance=Plate-1, generate\n10, 30, 10", "Bottom\nRP", "no node of 'Bottom' is a corner of a cell"),
         ("generate\n10, 30, 10", "generate\n10, 30, 10\n90, 90", "lone nodes"),
     ],

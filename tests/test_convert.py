@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import firedrake_frac as frac
+from firedrake_frac.config.materials import Assumed
 from firedrake_frac.kernel import driver
 from firedrake_frac.kernel.bulk import Bulk
 
@@ -91,6 +92,72 @@ def test_a_deck_in_other_units_with_several_materials(convert, refusal, tmp_path
     assert "exists, and is left as it is" in refusal("convert", "deck.inp", "name=soft", "to=out.yaml")
 
 
+RUBBER = "*Material, name=A\n*Hyperelastic, neo hooke, moduli=instantaneous\n0.5, 0.001\n"
+RUBBER += "*Viscoelastic, time=prony\n0.6, 0., 2.\n"
+GLUE = "*Surface Interaction, name=glue\n1.,\n*Cohesive Behavior\n*Damage Initiation\n1, 1, 1\n*Damage Evolution\n1\n"
+
+
+@pytest.mark.parametrize(
+    "deck",
+    [
+        RUBBER.replace("*Viscoelastic, time=prony", "*VISCOELAS, TIM=PRO"),
+        RUBBER.replace("*Hyperelastic, neo hooke, moduli=instantaneous", "*Hyperel, mod=instant, \n NEO"),
+        f"{RUBBER}{GLUE}*Boundary\n1, 1\n*Step\n*Visco\n*Viscoelastic",
+        f"{GLUE}{RUBBER}*Conductivity\n1.\n*Material, name=B\n*Elastic, type=lamina\n*Concrete Tension Damage\n",
+        f"{RUBBER}*Mullins\n2., 0.5, 0.1\n",
+        f"{RUBBER}*Mullins Effect, test data input\n*Uniaxial Test Data\n1, 1\n*Planar Test Data\n1, 1\n",
+    ],
+    ids=["short series", "short and continued", "a contact's damage", "other materials", "Mullins", "Mullins' curves"],
+)
+def test_ways_to_write_one_rubber(inline, tmp_path, deck):
+    (tmp_path / "a.inp").write_text(deck)
+    status, _, errors = inline("convert", "a.inp", "to=a.yaml")
+    assert status == 0, errors
+    assert [spring.shear_modulus for spring in frac.load_config("material=a.yaml").material.springs] == [0.4, 0.6]
+    assert ("warning: *MULLINS EFFECT is left out" in errors) == ("Mullins" in deck)
+    assert (tmp_path / "a.yaml").read_text().startswith("# WARNING: *MULLINS") == ("Mullins" in deck)
+
+
+@pytest.mark.parametrize(
+    ("cards", "words"),
+    [
+        ("*Trs\n68., 8.86, 182.88\n*Physical Const, abs=-459.67\n", []),
+        ("*Trs, def=w\n527.67, 8.86, 182.88\n*Physical Constants, absolute zero=0\n", ["temperature_unit=degR"]),
+    ],
+)
+def test_a_shift_in_fahrenheit_or_rankine(convert, cards, words):
+    material = convert(RUBBER + cards, "stress_unit=psi", *words)
+    assert (material.wlf.reference, material.wlf.c2) == ("20degC", pytest.approx(101.6))
+    assert material.equilibrium.shear_modulus == pytest.approx(0.4 * 6.894757e-3)
+
+
+SERIES = ["prony={g:[0.3],tau:[1]}", "moduli=long_term"]
+
+
+@pytest.mark.parametrize(
+    ("deck", "words", "gc", "nu"),
+    [
+        (NEO_HOOKE, [], 10.7, None),
+        ("*Hyperelastic, neo hooke\n0.25\n", ["material.toughness.gc=10.7"], None, 0.4999),
+        ("*Hyperelastic, neo hooke\n0.25\n", ["nu=0.4999", "material.toughness={gc:3}"], None, None),
+        (NEO_HOOKE, ["material=own.yaml"], None, None),
+        (NEO_HOOKE, ["material=fitted.yaml"], 2, None),
+        ("", [*SERIES, "material=neo_hooke"], 1, 0.4715909),  # the branch shares the bulk modulus
+        ("", [*SERIES, "material.equilibrium={mu:[1],alpha:[2],nu:0.48}"], 10.7, None),
+        ("", [*SERIES, "material=own.yaml"], None, None),
+        ("", [*SERIES, "material=fitted.yaml"], 2, 0.4295775),
+    ],
+)
+def test_the_file_names_the_values_that_nobody_gave(convert, tmp_path, deck, words, gc, nu):
+    own = "equilibrium: {mu: [1], alpha: [2], nu: 0.45}\ntoughness: {gc: 2}\nlength_scale: 1\n"
+    (tmp_path / "own.yaml").write_text(own)
+    (tmp_path / "fitted.yaml").write_text(own + "assumed: {gc: 2, nu: 0.45}\n")
+    material = convert(deck, *words)
+    assumed = material.assumed or Assumed()
+    assert (assumed.gc, assumed.nu) == (gc, nu and pytest.approx(nu))
+    assert assumed.nu in (None, material.equilibrium.nu)
+
+
 def test_an_incompressible_card_says_what_it_was_given(convert, tmp_path):
     material = convert(f"*Hyperelastic, neo hooke\n0.25,\n{PRONY}", "material.toughness.gc=2")
     assert [spring.nu for spring in material.springs] == pytest.approx([0.4999] * 3, abs=2e-4)
@@ -126,7 +193,17 @@ def test_a_series_in_any_form_gives_the_same_shear(convert, table, words):
         ("*Hyperelastic, neo hooke\n.3, 0, 20.\n.2, 0, 60.\n", [], "for several temperatures"),
         ("*Hyperelastic, neo hooke\n<c10>, 0\n", [], "'<c10>' in place of a number"),
         ("*Hyperfoam\n1, 2, 0\n", [], "*HYPERFOAM has no counterpart"),
-        (f"{NEO_HOOKE}*Mullins Effect\n2, 1, 0\n", [], "*MULLINSEFFECT has no counterpart"),
+        (f"{NEO_HOOKE}*Hyster\n2, 1, 0\n", [], "*HYSTERESIS has no counterpart"),
+        (f"{NEO_HOOKE}*Damage Initiation, criterion=DUCTILE\n", [], "*DAMAGE INITIATION has no counterpart"),
+        (f"{NEO_HOOKE}*Swelling\n", [], "*SWELLING has no counterpart"),
+        (f"{NEO_HOOKE}*Viscoelastik, time=prony\n", [], "*VISCOELASTIK is not understood"),
+        (f"{NEO_HOOKE}*Visco, time=prony\n", [], "*VISCO may be *VISCO"),
+        (f"{NEO_HOOKE}*Viscoelastic, time=prony, preload=uniaxial\n", [], "the option PRELOAD"),
+        (f"*Hyperelastic, neo hooke, modulus=instantaneous\n1\n{PRONY}", [], "the option MODULUS"),
+        (f"*Hyperelastic, neo hooke, moduli=short\n1\n{PRONY}", [], "MODULI=SHORT; only LONG TERM or"),
+        (f"{NEO_HOOKE}*Trs\n527.67, 8.86, 182.88\n*Physical Constants, abs=0\n", [], "in kelvin or Rankine"),
+        (f"{NEO_HOOKE}*Trs\n400, 17, 93\n*Physical Constants, abs=0\n", ["stress_unit=psi"], "in kelvin or Rankine"),
+        (f"{NEO_HOOKE}*Trs\n527.67, 8.86, 182.88\n", [], "Fahrenheit or Rankine"),
         (f"{NEO_HOOKE}*Viscoelastic, nonlinear, law=strain\n1, 1, 0\n", [], "is NONLINEAR"),
         (f"{NEO_HOOKE}*Viscoelastic, frequency=tabular\n1, 1, 0\n", [], "is no isotropic TIME=PRONY"),
         (f"{NEO_HOOKE}*Viscoelastic, time=prony\n.6, 0, 1\n.4, 0, 2\n", [], "g: adds up to 1"),

@@ -14,17 +14,17 @@ from ..specimen.formats.abaqus_cards import Card
 from .prony import poisson_ratio
 
 INCOMPRESSIBLE = 0.4999
-_PER_LINE = 8
+PER_LINE = 8  # numbers on a line of data
 _STIFFEST = 500.0  # MPa: a shear modulus above it is in another unit
 # Each form as one of four, with its order if that is not N.
 _FORMS = {
     "polynomial": ("polynomial", None),
-    "mooneyrivlin": ("polynomial", 1),
-    "reducedpolynomial": ("reduced", None),
-    "neohooke": ("reduced", 1),
+    "mooney-rivlin": ("polynomial", 1),
+    "reduced polynomial": ("reduced", None),
+    "neo hooke": ("reduced", 1),
     "yeoh": ("reduced", 3),
     "ogden": ("ogden", None),
-    "arrudaboyce": ("arruda_boyce", 1),
+    "arruda-boyce": ("arruda_boyce", 1),
 }
 _SUPPORTED = "NEO HOOKE, MOONEY-RIVLIN, YEOH, REDUCED POLYNOMIAL, OGDEN and ARRUDA-BOYCE can"
 
@@ -64,11 +64,9 @@ def read_energy(card: Card, options: Conversion) -> tuple[Spring, bool, list[str
 
 
 def _form(card: Card) -> tuple[str, int]:
-    words = [word.replace("-", "") for word in card.parameters if word not in ("", "n", "moduli")]
-    if "testdatainput" in words:
+    forms = [option for option in card.parameters if option not in ("n", "moduli")]
+    if "test data input" in forms:
         raise card.fault("gives curves and not constants; fit them with `fit bulk`, or copy those in the .dat file")
-    # Abaqus takes the beginning of a word for all of it.
-    forms = [next((form for form in _FORMS if form.startswith(word) and len(word) > 2), word) for word in words]
     if unknown := [word for word in forms if word not in _FORMS] or forms[1:]:
         raise card.fault(f"with {unknown[0].upper():.40} cannot be converted; {_SUPPORTED}")
     form, order = _FORMS[forms[0] if forms else "polynomial"]
@@ -80,12 +78,12 @@ def _form(card: Card) -> tuple[str, int]:
 def _numbers(card: Card, needed: int, count: int) -> np.ndarray:
     """Eight stand on a line, those left out are 0, and a temperature may follow."""
     widths = [len(line) for line in card.lines()]
-    if len(widths) > count // _PER_LINE + 1 or (widths[1:2] > [1] and count == _PER_LINE):
+    if len(widths) > count // PER_LINE + 1 or (widths[1:2] > [1] and count == PER_LINE):
         raise card.fault(f"has more lines than {count} constants take; if they are for several temperatures, keep one")
-    numbers = np.pad(card.table(_PER_LINE).ravel(), (0, count + 1))
-    is_broken = any(width < _PER_LINE and numbers[_PER_LINE * n : count].any() for n, width in enumerate(widths, 1))
-    if sum(widths) < needed or max(widths) > _PER_LINE or numbers[count + 1 :].any() or is_broken:
-        raise card.fault(f"has {sum(widths)} numbers, where this form and N take {count}, at {_PER_LINE} to a line")
+    numbers = np.pad(card.table(PER_LINE).ravel(), (0, count + 1))
+    is_broken = any(width < PER_LINE and numbers[PER_LINE * n : count].any() for n, width in enumerate(widths, 1))
+    if sum(widths) < needed or max(widths) > PER_LINE or numbers[count + 1 :].any() or is_broken:
+        raise card.fault(f"has {sum(widths)} numbers, where this form and N take {count}, at {PER_LINE} to a line")
     return numbers[:count]
 
 

@@ -1,8 +1,9 @@
 """The *TRS card of an Abaqus deck, whose temperatures have no unit of their own."""
 
+import re
 from collections.abc import Sequence
 
-from ..config.conversion import Conversion
+from ..config.conversion import RANKINE, Conversion
 from ..config.section import build
 from ..config.shifts import GAS_CONSTANT, Arrhenius, Shift, Wlf
 from ..config.temperatures import scale_of
@@ -11,29 +12,26 @@ from ..errors import InputError
 from ..specimen.formats.abaqus_cards import Card
 
 _ABSOLUTE_ZEROS = {0: "K", -273: "C", -460: "F"}
-_HOTTEST_CELSIUS, _COLDEST_KELVIN = 150, 200  # of a rubber's reference temperature
+_HOTTEST_CELSIUS, _COLDEST_KELVIN, _HOTTEST_KELVIN = 150, 200, 450  # of a rubber's reference temperature
+_POUNDS = re.compile(r"si|sf|lb|kip|pound", re.IGNORECASE)  # in a unit of stress; these go with °F and °R
 
 
 def read_shift(card: Card, deck: Sequence[Card], options: Conversion) -> tuple[Shift, str]:
     """And a note of how it was read."""
-    definition = card.parameters.get("definition", "wlf").strip().lower()
-    if definition not in ("wlf", "arrhenius"):
-        raise card.fault(
-            f"is {definition.upper():.40}; only WLF and ARRHENIUS can be converted, so take it out of a copy"
-        )
-    if len(rows := card.table(3)) != 1:
+    definition = card.choice("definition", ("wlf", "arrhenius"))
+    if len(rows := card.table(4)) != 1 or rows[0, 3]:
         raise card.fault("needs one line: the reference temperature, and then C1 and C2, or the activation energy")
-    reference, first, second = rows[0].tolist()
+    reference, first, second = rows[0, :3].tolist()
     constants = {
-        key: value for each in deck if each.keyword == "physicalconstants" for key, value in each.parameters.items()
+        key: value for each in deck if each.keyword == "physical constants" for key, value in each.parameters.items()
     }
-    scale, why = _scale(card, reference, _constant(card, constants, "absolutezero"), options)
-    keys: dict[str, object] = {"reference": f"{reference!r}{scale}"}
+    scale, why = _scale(card, reference, _constant(card, constants, "absolute zero"), options)
+    degree = 5 / 9 if scale in "FR" else 1  # in kelvin
+    keys: dict[str, object] = {"reference": f"{reference * degree!r}K" if scale == "R" else f"{reference!r}{scale}"}
     if definition == "wlf":
-        keys |= {"c1": first, "c2": f"{second!r}{scale}"}
-    elif gas_constant := _constant(card, constants, "universalgasconstant"):
-        kelvins = first / gas_constant * (5 / 9 if scale == "F" else 1)
-        keys |= {"activation_energy": f"{kelvins * GAS_CONSTANT!r}kJ/mol"}
+        keys |= {"c1": first, "c2": f"{second * degree!r}K"}
+    elif gas_constant := _constant(card, constants, "universal gas constant"):
+        keys |= {"activation_energy": f"{first / gas_constant * degree * GAS_CONSTANT!r}kJ/mol"}
     else:
         raise card.fault("is ARRHENIUS, whose energy has no unit without *PHYSICAL CONSTANTS, UNIVERSAL GAS CONSTANT")
     try:
@@ -51,10 +49,16 @@ def _constant(card: Card, constants: dict[str, str], name: str) -> float | None:
 
 
 def _scale(card: Card, reference: float, absolute_zero: float | None, options: Conversion) -> tuple[str, str]:
-    if options.temperature_unit:
-        return str(scale_of(options.temperature_unit)), "as temperature_unit says"
-    if absolute_zero is not None and round(absolute_zero) in _ABSOLUTE_ZEROS:
-        return _ABSOLUTE_ZEROS[round(absolute_zero)], "by the deck's absolute zero"
-    if _HOTTEST_CELSIUS < reference < _COLDEST_KELVIN or "si" in (options.stress_unit or ""):  # psi goes with °F
-        raise card.fault(f"has a reference of {reference:g}, in no known unit; give temperature_unit=degC, K or degF")
+    """C, K, F or R, and why."""
+    if unit := options.temperature_unit:
+        return "R" if RANKINE.fullmatch(unit) else str(scale_of(unit)), "as temperature_unit says"
+    stated = None if absolute_zero is None else _ABSOLUTE_ZEROS.get(round(absolute_zero))
+    may_be_rankine = reference > _HOTTEST_KELVIN or _POUNDS.search(options.stress_unit or "")
+    if stated == "K" and may_be_rankine:
+        raise card.fault(f"has a reference of {reference:g}, in kelvin or Rankine; give temperature_unit=K or degR")
+    if stated:
+        return stated, "by the deck's absolute zero"
+    if _HOTTEST_CELSIUS < reference < _COLDEST_KELVIN or may_be_rankine:
+        units = "Celsius, kelvin, Fahrenheit or Rankine; give temperature_unit=degC, K, degF or degR"
+        raise card.fault(f"has a reference of {reference:g}, which may be in {units}")
     return "C" if reference <= _HOTTEST_CELSIUS else "K", "assumed; else give temperature_unit"

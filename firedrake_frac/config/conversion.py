@@ -1,5 +1,6 @@
 """The schema of `convert`."""
 
+import re
 from typing import Annotated, Literal
 
 from .branches import PoissonRatio
@@ -8,6 +9,7 @@ from .section import BadKey, section
 from .temperatures import scale_of
 from .units import NOT_NEGATIVE, Duration, FilePath, Number, Stress, conversion_factor
 
+RANKINE = re.compile(r"(?:deg(?:rees?)?|°)?[ _]*R(?:a|ankine)?", re.IGNORECASE)  # only decks have it
 Moduli = Literal["long_term", "instantaneous"]
 Shares = tuple[Annotated[Number, NOT_NEGATIVE], ...]
 Stiffnesses = tuple[Annotated[Stress, NOT_NEGATIVE], ...]
@@ -56,7 +58,7 @@ class Conversion:
                 conversion_factor(getattr(self, key) or base, base)
             except ValueError as error:
                 raise BadKey(key, str(error)) from None
-        if self.temperature_unit and not scale_of(self.temperature_unit):
-            raise BadKey("temperature_unit", f"must be degC, K or degF, not {self.temperature_unit!r:.40}")
+        if (unit := self.temperature_unit) and not (scale_of(unit) or RANKINE.fullmatch(unit)):
+            raise BadKey("temperature_unit", f"must be degC, K, degF or degR, not {unit!r:.40}")
         if self.to and not self.to.lower().endswith((".yaml", ".yml")):
             raise BadKey("to", "must end in .yaml, for material= to take it")

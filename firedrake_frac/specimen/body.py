@@ -26,6 +26,8 @@ class FileBody:
     groups: list[Group]
     split: Split
     used: np.ndarray  # the rows of `split.nodes` that are the mesh's vertices
+    kinematics: dict[str, str]  # as in `Elements`
+    materials: tuple[str, ...]
 
 
 def too_large(path: Path, cells: float) -> InputError:
@@ -57,6 +59,11 @@ def body_of(elements: Elements, path: Path, unit: float, max_cells: int) -> File
     _check_cells(mesh, path)
     if elements.unused_at_open_end is not None:
         _check_open_end(mesh, path, elements.unused_at_open_end, len(elements.nodes))
+    if elements.type_with_surplus:
+        surplus = f"its {elements.type_with_surplus} elements list more nodes than that type has"
+        if _has_gaps(mesh):
+            raise InputError(f"{path}: {surplus}, and leave gaps without them; correct the TYPE")
+        log.warning("%s: %s; the surplus is ignored", path, surplus)
     if elements.bulge > _CURVED:
         log.warning(
             "%s: its curved edges are taken as straight, which moves them by up to %.0f%% of their length; "
@@ -64,7 +71,7 @@ def body_of(elements: Elements, path: Path, unit: float, max_cells: int) -> File
             path,
             100 * elements.bulge,
         )
-    return FileBody(mesh, elements.groups, split, used)
+    return FileBody(mesh, elements.groups, split, used, elements.kinematics, elements.materials)
 
 
 def _check_open_end(mesh: Mesh, path: Path, unused: int, count: int) -> None:

@@ -44,6 +44,7 @@ class Group:
     by_shape: ByShape
     is_node_set: bool = False  # it stands for the edges and faces between its points too
     aliases: tuple[str, ...] = ()  # in lower case: other names, which may be typed in any case
+    fault: str = ""  # why it could not be read, and so is empty
 
     @classmethod
     def of_nodes(cls, name: str, nodes: np.ndarray, aliases: tuple[str, ...] = ()) -> "Group":
@@ -68,6 +69,10 @@ class Elements:
     bulge: float = 0.0  # how far an edge of higher order leaves its chord at most, over the chord's length
     # If the file ends among its elements, and its format cannot tell whether it should: the nodes that are in none.
     unused_at_open_end: int | None = None
+    # What a deck says beside its mesh.
+    type_with_surplus: str | None = None  # of cells that list more nodes than it has
+    kinematics: dict[str, str] = dataclasses.field(default_factory=dict)  # those that its cells name, each with a type
+    materials: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, nodes: np.ndarray, blocks: Sequence[Block], groups: list[Group]) -> "Elements":

@@ -24,6 +24,11 @@ def called(groups: list[Group], name: str, dims: range, body_dim: int) -> list[G
     return [group for group in found if not group.is_node_set] or found
 
 
+def unreadable(groups: list[Group], name: str) -> str:
+    """Why the file's group of that name could not be read, if so."""
+    return next((group.fault for group in groups if group.fault and name.lower() in group.aliases), "")
+
+
 def find_entities(body: FileBody, key: str, name: str, dims: range) -> np.ndarray:
     found = called(body.groups, name, dims, body.mesh.dim)
     if len(found) > 1:
@@ -58,6 +63,8 @@ def listing(groups: list[Group]) -> str:
 
 
 def _absence(body: FileBody, name: str, dims: range) -> str:
+    if fault := unreadable(body.groups, name):
+        return f"the group {name!r} cannot be used: {fault}"
     is_empty = any(group.name == name and group.dim in dims for group in body.groups)
     problem = "no element in the group" if is_empty else "no group of the right dimension called"
     are_all_empty = is_empty and not any(group.by_shape for group in body.groups)

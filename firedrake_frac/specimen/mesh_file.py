@@ -1,6 +1,7 @@
 """Makes a `Mesh` of a user's file, with the groups, regions and initial crack that the config names."""
 
 import dataclasses
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,11 +12,12 @@ from ..config.units import conversion_factor
 from ..errors import InputError
 from .body import FileBody, body_of
 from .formats.reading import read_elements
-from .groups import called, find_entities
+from .groups import called, find_entities, unreadable
 from .mesh import Mesh, cells_along
 from .places import SIDES, select
 from .rows import find_rows
 
+log = logging.getLogger(__name__)
 _REGIONS, _CRACK = "material.regions", "geometry.initial_crack"
 
 
@@ -36,6 +38,8 @@ def read_body(geometry: MeshFile, max_cells: int) -> FileBody:
         return body_of(elements, path, conversion_factor(geometry.unit, "mm"), max_cells)
     except InputError as error:
         raise InputError(f"geometry.file: {error}") from None
+    except MemoryError:
+        raise InputError(f"geometry.file: {path} needs more memory than there is; use a coarser mesh") from None
 
 
 def with_own_groups(body: FileBody, geometry: MeshFile, region_names: list[str]) -> Mesh:
@@ -45,14 +49,30 @@ def with_own_groups(body: FileBody, geometry: MeshFile, region_names: list[str])
         raise InputError(f"geometry.kinematics: the mesh is a solid, so it must be 3d, not {geometry.kinematics}")
     placed = {*(geometry.boxes or ()), *(geometry.points or ())}
     for use in _uses(geometry, region_names, mesh.dim):
-        is_side = use.name in SIDES and not called(body.groups, use.name, use.dims, mesh.dim)
-        if not (is_side or use.name in placed):
+        is_own = called(body.groups, use.name, use.dims, mesh.dim) or unreadable(body.groups, use.name)
+        if use.name not in placed and (is_own or use.name not in SIDES):
             _assign(mesh, use, find_entities(body, use.key, use.name, use.dims))
     if isinstance(geometry.initial_crack, tuple):
         mesh.precracked[:] = cells_along(mesh, np.array(geometry.initial_crack))
         if not mesh.precracked.any():
             raise InputError(f"{_CRACK}: cuts no cell; give points within the mesh, in its x and y")
+    _compare_with_deck(body, geometry, region_names)
     return mesh
+
+
+def _compare_with_deck(body: FileBody, geometry: MeshFile, region_names: list[str]) -> None:
+    """Warnings and not refusals, since gmsh calls every plane cell CPS, and meshio every quadrilateral CAX."""
+    for kinematics, element_type in body.kinematics.items():
+        if kinematics != geometry.kinematics:
+            log.warning(
+                "%s: its %s elements are %s, but this run is %s; set geometry.kinematics=%s if the deck is right",
+                *(geometry.file, element_type, kinematics, geometry.kinematics, kinematics),
+            )
+    if len(body.materials) > len(region_names) + 1:
+        log.warning(
+            "%s: its sections name the materials %s, but this run has only %d; give the others in material.regions",
+            *(geometry.file, ", ".join(body.materials)[:200], len(region_names) + 1),
+        )
 
 
 def add_places(mesh: Mesh, geometry: MeshFile, region_names: list[str]) -> None:

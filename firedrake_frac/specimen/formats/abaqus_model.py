@@ -4,20 +4,27 @@ import collections
 import dataclasses
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from ...errors import InputError
-from ..elements import LINE, QUADRILATERAL, TRIANGLE, Block, Elements, Group, Shape, corners_of
+from ..elements import LINE, POINT, QUADRILATERAL, TRIANGLE, Block, Elements, Group, corners_of
 from ..rows import find_rows
 from .abaqus_cards import Card
-from .abaqus_types import read_block
+from .abaqus_keywords import meanings
+from .abaqus_types import ElementBlock, ElementType, read_block
+from .source import Source
 
 _PER_INSTANCE = 2**32  # Abaqus's numbers have nine digits
-_SIDE_SHAPES = {2: LINE, 3: TRIANGLE, 4: QUADRILATERAL}
+_SIDE_SHAPES = {1: POINT, 2: LINE, 3: TRIANGLE, 4: QUADRILATERAL}
 _NODE_SURFACE = "surface of nodes"
 _FLAT = 1e-9  # the least extent, over the largest, of nodes whose user elements are plane
+_NONE = np.empty(0, np.int64)
+_Tables = dict[ElementType, tuple[np.ndarray, np.ndarray]]  # the elements' labels in ascending order, and their corners
+
+
+class _Unusable(Exception):
+    """Why a set cannot be used. That spoils only the sets that hold it."""
 
 
 @dataclasses.dataclass
@@ -25,81 +32,120 @@ class _Set:
     kind: str  # "nset", "elset", "surface" or _NODE_SURFACE
     instance: str
     name: str
-    parts: list[tuple[np.ndarray, str]] = dataclasses.field(default_factory=list)  # labels, and a surface's side
+    parts: dict[str | None, list[np.ndarray]] = dataclasses.field(default_factory=dict)  # labels, by a surface's side
+    fault: str = ""
+
+    def add(self, labels: np.ndarray, side: str | None = None) -> None:
+        self.parts.setdefault(side, []).append(labels)
+
+    def labels(self, side: str | None = None) -> np.ndarray:
+        if self.fault:
+            raise _Unusable(self.fault)
+        if len(parts := self.parts.setdefault(side, [])) != 1:
+            parts[:] = [_each_once(parts)]
+        return parts[0]
 
 
 class Model:
-    def __init__(self, path: Path, user_nodes: dict[str, int]) -> None:
-        self.blocks: list[Block] = []  # each row has the element's label, and then those of its nodes
-        self._path, self._user_nodes = path, user_nodes
-        self._labels, self._points = [np.empty(0, np.int64)], [np.empty((0, 3))]
+    def __init__(self, source: Source, user_nodes: dict[str, int]) -> None:
+        self.blocks: list[ElementBlock] = []  # with labels in place of numbers
+        self._source, self._user_nodes = source, user_nodes
+        self._labels, self._points = [_NONE], [np.empty((0, 3))]
         self._offsets = {"": 0}
         self._sets: dict[tuple[str, str, str], _Set] = {}
-        self._largest = 0
+        self._everything: dict[tuple[str, str], _Set] = {}  # all nodes, and all elements, of each instance
+        self._count = 0
 
     def add(self, instance: str, cards: list[tuple[Card, np.ndarray]]) -> None:
+        if instance and instance.lower() in self._offsets:
+            raise InputError(f"{self._source.path} has two instances called {instance}; give each a name of its own")
         offset = self._offsets.setdefault(instance.lower(), len(self._offsets) * _PER_INSTANCE)
         points = np.vstack([np.empty((0, 3)), *(nodes[:, 1:] for _, nodes in cards)])
         extent = np.ptp(points, axis=0) if len(points) else np.zeros(3)
         is_flat = extent.min() <= _FLAT * extent.max()
+        for kind in ("nset", "elset"):
+            self._everything[kind, instance.lower()] = _Set(kind, instance, "", {None: [_NONE]})
         for card, nodes in cards:
             if card.keyword == "node":
-                self._labels.append(offset + np.nan_to_num(nodes[:, 0]).astype(np.int64))
+                self._labels.append(offset + card.as_labels(nodes[:, 0]))
                 self._points.append(nodes[:, 1:])
                 self._define(card, "nset", instance, self._labels[-1])
             elif card.keyword == "element" and (block := read_block(card, self._user_nodes, is_flat)):
-                self.blocks.append((block[0], offset + block[1]))
-                self._define(card, "elset", instance, self.blocks[-1][1][:, 0])
-        for card, _ in cards:
-            if card.keyword in ("nset", "elset"):
-                card.required(card.keyword)
-                self._define(card, card.keyword, instance, self._members(card, instance))
-            elif card.keyword == "surface":
-                self._add_surface(card, instance)
+                self._count += len(block.rows)
+                self._source.check_count(self._count)  # a part may have many instances
+                self.blocks.append(dataclasses.replace(block, rows=offset + block.rows))
+                self._define(card, "elset", instance, self.blocks[-1].rows[:, 0])
+            elif card.keyword == "element":
+                self._define(card, "elset", instance, _NONE)
+        for card in (card for card, _ in cards if card.keyword in ("nset", "elset", "surface")):
+            self._add_set(card, instance)
 
     def _set(self, kind: str, instance: str, name: str) -> _Set:
+        """A set that is defined again grows."""
         return self._sets.setdefault((kind, instance.lower(), name.lower()), _Set(kind, instance, name))
 
     def _define(self, card: Card, kind: str, instance: str, labels: np.ndarray) -> None:
-        """A set that is defined again grows."""
-        self._largest = max(self._largest, (labels % _PER_INSTANCE).max(initial=0) * (card.keyword != kind))
+        self._everything[kind, instance.lower()].add(labels)
         if name := card.parameters.get(kind):
-            self._set(kind, instance, name).parts.append((labels, ""))
+            self._set(kind, instance, name).add(labels)
+
+    def _add_set(self, card: Card, instance: str) -> None:
+        is_surface = card.keyword == "surface"
+        kind = _NODE_SURFACE if is_surface and meanings(card.parameters.get("type", ""), ["node"]) else card.keyword
+        found = self._set(kind, instance, card.required("name" if is_surface else kind))
+        try:
+            if is_surface:
+                self._add_sides(found, card)
+            else:
+                found.add(self._members(card, card.parameters.get("instance", instance).lower()))
+        except _Unusable as error:
+            found.fault = str(error)
 
     def _members(self, card: Card, instance: str) -> np.ndarray:
-        instance = card.parameters.get("instance", instance).lower()
         if instance not in self._offsets:
             raise card.fault(f"names the instance {instance}, which the deck does not define")
         if card.keyword == "nset" and (name := card.parameters.get("elset")):
+            if card.data:
+                raise _Unusable("*NSET has both ELSET= and lines of data")
             wanted = self._named("elset", instance, name)
-            found = [rows[np.isin(rows[:, 0], wanted), 1:].ravel() for _, rows in self.blocks]
-        elif "generate" in card.parameters:
-            ranges = np.nan_to_num(card.table(3)).clip(0, self._largest + 1).astype(int)
-            found = [self._offsets[instance] + np.arange(first, last + 1, step or 1) for first, last, step in ranges]
-        elif not re.search(r"[^\d\s,]", card.data):
-            found = [self._offsets[instance] + card.integers()]
-        else:
-            found = [self._named(card.keyword, instance, word) for line in card.lines() for word in line if word]
-        return np.concatenate([np.empty(0, np.int64), *found])
+            return _each_once([block.rows[np.isin(block.rows[:, 0], wanted), 1:].ravel() for block in self.blocks])
+        if "generate" in card.parameters:
+            return _each_once(list(self._generated(card, instance)))
+        if not re.search(r"[^\d\s,]", card.data):
+            return self._offsets[instance] + card.integers()
+        words = {word: None for line in card.lines() for word in line if word}
+        return _each_once([self._named(card.keyword, instance, word) for word in words])
+
+    def _generated(self, card: Card, instance: str) -> Iterator[np.ndarray]:
+        """Picked from the labels that exist, since a range may span a billion numbers."""
+        existing, offset = self._everything[card.keyword, instance].labels(), self._offsets[instance]
+        for first, last, step, more in np.unique(card.as_labels(card.table(4)), axis=0).tolist():
+            if last < first or more:
+                raise _Unusable(f"under GENERATE, its line {first}, {last}, … is not a first, a last and a step")
+            start, end = np.searchsorted(existing, [offset + first, offset + last + 1])
+            yield existing[start:end][(existing[start:end] - offset - first) % (step or 1) == 0]
 
     def _named(self, kind: str, instance: str, word: str) -> np.ndarray:
         """The labels that a number or a set's name stands for. Either may follow an instance's name and a dot."""
-        instance, word = instance.lower(), word.lower()
-        if (prefix := word.partition(".")[0]) in self._offsets and "." in word:
-            instance, word = prefix, word.partition(".")[2]
-        if word.isdecimal():
-            return np.array([self._offsets[instance] + int(word[:10])])
-        if not (found := self._sets.get((kind, instance, word))):
-            return np.array([-1])  # which spoils only the sets that hold it
-        return np.concatenate([labels for labels, _ in found.parts])
+        instance, name = instance.lower(), word.lower()
+        if (prefix := name.partition(".")[0]) in self._offsets and "." in name:
+            instance, name = prefix, name.partition(".")[2]
+        if name.isdecimal() and len(name) < 10:
+            return np.array([self._offsets[instance] + int(name)])
+        if not (found := self._sets.get((kind, instance, name))):
+            raise _Unusable(f"it holds {word:.40}, which is no *{kind.upper()} above it")
+        return found.labels()
 
-    def _add_surface(self, card: Card, instance: str) -> None:
-        kind = card.parameters.get("type", "element").lower()
-        if kind in ("node", "element") and not {"combine", "crop"} & card.parameters.keys():
-            surface = self._set("surface" if kind == "element" else _NODE_SURFACE, instance, card.required("name"))
-            for word, *side in card.lines():
-                labels = self._named("nset" if kind == "node" else "elset", instance, word)
-                surface.parts.append((labels, "".join(side[:1]).upper() or "FREE" if kind == "element" else ""))
+    def _add_sides(self, surface: _Set, card: Card) -> None:
+        if rules := {"combine", "crop"} & card.parameters.keys():
+            raise _Unusable(f"*SURFACE with {rules.pop().upper()} is not read")
+        if not meanings(kind := card.parameters.get("type", "element"), ["element", "node"]):
+            raise _Unusable(f"*SURFACE with TYPE={kind.upper():.40} is not read")
+        for word, *side in card.lines():
+            if surface.kind == _NODE_SURFACE:
+                surface.add(self._named("nset", surface.instance, word))
+            else:
+                surface.add(self._named("elset", surface.instance, word), "".join(side[:1]).upper())
 
     def elements(self) -> tuple[Elements, int]:
         """And the number of nodes that are in no element."""
@@ -108,54 +154,67 @@ class Model:
         order = order[np.diff(labels[order], append=-1) != 0]  # of two with one number, Abaqus takes the last
         labels, points = labels[order], points[order]
         blocks = []
-        for shape, rows in self.blocks:
-            if (nodes := _rows_of(labels, rows[:, 1:])).min() < 0:
-                missing = rows[:, 1:][nodes < 0][0] % _PER_INSTANCE
-                raise InputError(f"{self._path} is damaged or incomplete: an element has the unlisted node {missing}")
-            blocks.append((shape, _ends_first(points, nodes) if shape == LINE else nodes))
+        for block in self.blocks:
+            if (nodes := _rows_of(labels, block.rows[:, 1:])).min() < 0:
+                missing, path = block.rows[:, 1:][nodes < 0][0] % _PER_INSTANCE, self._source.path
+                raise InputError(f"{path} is damaged or incomplete: an element has the unlisted node {missing}")
+            blocks.append((block.type.shape, _ends_first(points, nodes) if block.type.shape == LINE else nodes))
         unused = len(points) - np.count_nonzero(np.bincount(np.concatenate([rows.ravel() for _, rows in blocks])))
         same = _overlaid_nodes(points, blocks)
         blocks = [(shape, same[rows]) for shape, rows in blocks]
-        return Elements.of(points, blocks, list(self._groups(labels, same, blocks))), int(unused)
+        elements = Elements.of(points, blocks, list(self._groups(labels, same, self._tables(blocks))))
+        cells = [block for block in self.blocks if block.type.shape.dim == elements.dim]
+        kinematics = {block.type.kinematics: block.type.name for block in cells if block.type.kinematics}
+        cut_short = next((block.type.name for block in cells if block.has_surplus), None)
+        return dataclasses.replace(elements, kinematics=kinematics, type_with_surplus=cut_short), int(unused)
 
-    def _groups(self, node_labels: np.ndarray, same: np.ndarray, blocks: list[Block]) -> Iterator[Group]:
+    def _tables(self, blocks: list[Block]) -> _Tables:
+        parts = collections.defaultdict(list)
+        for block, (shape, nodes) in zip(self.blocks, blocks, strict=True):
+            parts[block.type].append(np.column_stack([block.rows[:, 0], nodes[:, : shape.corners]]))
         tables = {}
-        for shape, rows in corners_of(blocks).items():
-            labels = np.concatenate([own[:, 0] for other, own in self.blocks if other == shape])
-            order = np.argsort(labels)
-            tables[shape] = labels[order], rows[order]
+        for kind, rows in zip(parts, map(np.vstack, parts.values()), strict=True):
+            order = np.argsort(rows[:, 0])
+            tables[kind] = rows[order, 0], rows[order, 1:]
+        return tables
+
+    def _groups(self, node_labels: np.ndarray, same: np.ndarray, tables: _Tables) -> Iterator[Group]:
         uses = collections.Counter((kind, name) for kind, _, name in self._sets)
         for (kind, instance, lower), found in self._sets.items():
             full = f"{found.instance}.{found.name}" if instance else found.name
             name = found.name if uses[kind, lower] == 1 else full
             aliases = (name.lower(), full.lower(), full.lower().replace(".", "/"))
-            parts = [] if any((labels < 0).any() for labels, _ in found.parts) else found.parts
-            if kind in ("nset", _NODE_SURFACE):
-                rows = _rows_of(node_labels, np.concatenate([node_labels[:0], *(labels for labels, _ in parts)]))
-                yield Group.of_nodes(name, same[rows[rows >= 0]], aliases)
-            else:
-                members = _members_by_shape(parts, tables)
-                dim = max((shape.dim for shape in members), default=0)
-                highest = {shape: rows for shape, rows in members.items() if shape.dim == dim}
-                yield Group(name, None, dim, highest, aliases=aliases)
+            try:
+                if kind in ("nset", _NODE_SURFACE):
+                    rows = _rows_of(node_labels, found.labels())
+                    yield Group.of_nodes(name, same[rows[rows >= 0]], aliases)
+                else:
+                    members = corners_of(_members_of(found, tables))
+                    dim = max((shape.dim for shape in members), default=0)
+                    highest = {shape: rows for shape, rows in members.items() if shape.dim == dim}
+                    yield Group(name, None, dim, highest, aliases=aliases)
+            except _Unusable as error:
+                yield Group(name, None, 0, {}, aliases=aliases, fault=str(error))
 
 
-def _members_by_shape(
-    parts: list[tuple[np.ndarray, str]], tables: dict[Shape, tuple[np.ndarray, np.ndarray]]
-) -> dict[Shape, np.ndarray]:
-    blocks = []
-    for labels, side in parts:
-        for shape, (known, rows) in tables.items():
-            found = _rows_of(known, labels)
-            members = rows[found[found >= 0]]
-            if side in ("", "SPOS", "SNEG"):
-                blocks.append((shape, members))
-            elif (match := re.fullmatch(r"[SE]([1-6])", side)) and int(match[1]) <= len(shape.sides):
-                corners = shape.sides[int(match[1]) - 1]
-                blocks.append((_SIDE_SHAPES[len(corners)], members[:, corners]))
-            elif len(members):
-                return {}  # a part of a surface must not pass for the whole
-    return corners_of(blocks)
+def _members_of(found: _Set, tables: _Tables) -> Iterator[Block]:
+    """The elements of a set, or the sides of a surface."""
+    for side in list(found.parts) or [None]:
+        for kind, (known, rows) in tables.items():
+            at = _rows_of(known, found.labels(side))
+            if not len(members := rows[at[at >= 0]]):
+                continue
+            if side is None:
+                yield kind.shape, members
+            elif corners := kind.side(side):
+                yield _SIDE_SHAPES[len(corners)], members[:, corners]
+            else:  # a part of a surface must not pass for the whole
+                raise _Unusable(f"a {kind.name} has no side {side:.20}" if side else "it names no faces, as S1 does")
+
+
+def _each_once(parts: list[np.ndarray]) -> np.ndarray:
+    labels = np.sort(np.concatenate([_NONE, *parts]))
+    return labels[np.diff(labels, prepend=-1) != 0]
 
 
 def _rows_of(ascending: np.ndarray, labels: np.ndarray) -> np.ndarray:
