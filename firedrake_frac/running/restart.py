@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..experiments.measured import read_measured
 from ..results.checkpoint import Checkpoint, latest_checkpoint
 from ..results.folder import SUMMARY, Results, write_config
+from ..results.inputs import check_inputs
 from ..results.measured import kept_measured
 from ..results.storage import write_json
 from ..specimen.loads import LoadProgram, build_program
@@ -37,6 +38,7 @@ def plan_restart(folder: Path, overrides: Sequence[str], may_write: bool = False
         raise InputError(f"{refused[0]}: cannot change in a resumed run, whose state depends on it; start a new run")
     kept = kept_measured(folder, to_plain(config.measured))
     if checkpoint is None:
+        check_inputs(folder, to_plain(config))
         return Case.of(config, kept), None
     program = _program(config, checkpoint, [key for key in changed if key.startswith("loading.")])
     measured = kept or (read_measured(config.measured) if config.measured else None)
