@@ -1,14 +1,16 @@
 """Warnings about input that is allowed, and likely to mislead."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from .config.geometries import MeshFile, Strip
 from .config.grips import AXES
 from .config.lab_specimens import PokerChip
-from .config.materials import Toughness
+from .config.materials import Material, Region, Toughness
 from .config.schema import Config
 from .specimen.built_in import lay_out
 from .specimen.loads import LoadProgram
@@ -25,6 +27,8 @@ _WITHOUT_A_NOTCH = (
     "material.length_scale: without a {}, the strength that it implies decides when the specimen breaks, "
     "and not Gc; give material.strength"
 )
+_ANOTHER_MATERIAL = 3.0  # a region is one from this ratio of the shear moduli, either way
+_NOTABLE_BRANCHES = 0.05  # their modulus, over that of the region at rest
 _MOST_DRAG = 0.02  # of Gc: what η_f may add to it at half the speed of a wave in a bar
 
 
@@ -93,6 +97,48 @@ def about_the_strength(config: Config, specimen: Specimen) -> Iterator[str]:
             f"geometry.notch_length: {notch:g} mm is only {notch / length_scale:.2g} length scales, so the peak "
             "depends on material.length_scale as much as on Gc; lower that, or give material.strength"
         )
+
+
+def taken_from_the_material(material: Material, name: str) -> list[str]:
+    """The keys in which a region of quite another stiffness has the value of the material around it."""
+    region = material.regions[name]
+    ratio = region.equilibrium.shear_modulus / material.equilibrium.shear_modulus
+    if max(ratio, 1 / ratio) < _ANOTHER_MATERIAL:
+        return []
+    keys = ("strength.tension", "strength.hydrostatic", "toughness.gc", "fatigue", "branches", "density")
+
+    def value(part: Region, key: str) -> Any:
+        return functools.reduce(lambda section, name: getattr(section, name, None), key.split("."), part)
+
+    return [key for key in keys if value(material, key) and value(region, key) == value(material, key)]
+
+
+def about_the_regions(config: Config) -> Iterator[str]:
+    """A region takes whatever it does not give. Its toughness and fatigue only count once a crack reaches it."""
+    material = config.material
+    for name, region in material.regions.items():
+        key, taken = f"material.regions.{name}", taken_from_the_material(material, name)
+        modulus = region.equilibrium.shear_modulus
+        though = f"though its shear modulus is {modulus:.3g} MPa and not {material.equilibrium.shear_modulus:.3g}"
+        if strengths := [part.removeprefix("strength.") for part in taken if part.startswith("strength.")]:
+            values = " and ".join(f"{part} {getattr(region.strength, part):g} MPa" for part in strengths)
+            yield (
+                f"{key}.strength: is inherited from the material around it, {though}, so it will break at that "
+                f"strength, {values}; give it its own, and a toughness to match"
+            )
+        if "branches" in taken and sum(each.shear_modulus for each in region.branches) > _NOTABLE_BRANCHES * modulus:
+            yield (
+                f"{key}.branches: are inherited from the material around it, {though}, and stiffen it at speed; "
+                "give it its own, or [] for none"
+            )
+        if "density" in taken and config.solver.inertia:
+            yield f"{key}.density: is inherited from the material around it, {though}; give it its own"
+        own, around = region.toughness, material.toughness
+        if around.depends_on_rate and own.gc != around.gc and own.gc_fast == around.gc_fast:
+            yield (
+                f"{key}.toughness.gc_fast: is inherited from the material around it, so its Gc goes from {own.gc:g} "
+                f"to {own.gc_fast:g} N/mm at high rates; give it its own, or null"
+            )
 
 
 def asks_only_for_the_strength(config: Config) -> bool:

@@ -1,4 +1,4 @@
-"""Warnings about a stretch or a rate far outside the data that the material was fitted on."""
+"""Warnings about the fit of a material: what was wrong with it, and a stretch or a rate far outside its data."""
 
 from collections.abc import Iterator
 
@@ -22,6 +22,11 @@ def ramp_rate(time: np.ndarray, travel: np.ndarray) -> float:
         return float(np.interp(share * reached[-1], reached[row - 1 : row + 1], time[row - 1 : row + 1]))
 
     return 0.8 * float(reached[-1]) / (passing(0.9) - passing(0.1) or float(time[time > 0][0]))
+
+
+def about_the_fit(material: Material) -> Iterator[str]:
+    for warning in material.fitted_on.warnings if material.fitted_on else ():
+        yield f"material.fitted_on: the fit of this material warned: {warning}"
 
 
 def about_the_stretch(material: Material, stretch: float, subject: str) -> Iterator[str]:

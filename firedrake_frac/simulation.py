@@ -33,28 +33,34 @@ class Simulation:
     def __init__(self, config: Config, comm: Any = None) -> None:
         """`comm` is an mpi4py communicator; by default, that of all ranks."""
         self.config, case, world = config, Case.of(config), start_mpi()
-        for warning in case.warnings():
+        self._set_up_warnings = case.warnings()
+        for warning in self._set_up_warnings[len(case.mesh_warnings) :]:  # those were logged as the mesh was read
             logging.getLogger(__name__).warning("%s", warning)
         from .solver.functions import Functions
-        from .solver.range_watch import RangeWatch
         from .solver.stepper import Stepper
+        from .solver.watch import Watch
 
-        self._stepper, self._range = Stepper(case, comm or world), RangeWatch(case)
+        self._stepper = Stepper(case, comm or world)
+        self._watch = Watch(case, self._stepper.state, self._set_up_warnings)
         self._functions = Functions(self._stepper.problem, self._stepper.state)
 
     def steps(self) -> Iterator[Record]:
         """Yields each accepted step, from wherever it stands. Raises RuntimeError if the solver gives up."""
-        from .solver.user_options import idle_options
-
         stepper = self._stepper
         for record in stepper.steps():
             self._functions.follow(stepper.problem, stepper.state)
-            self._range.follow(stepper.problem, stepper.state)
+            self._watch.follow(stepper.problem, stepper.state)
             yield record
+        self._watch.conclude(stepper.problem, stepper.state, has_ended=self.status != "failed")
+        for warning in self._watch.warnings(stepper.state):
+            logging.getLogger(__name__).warning("%s", warning)
         if self.status == "failed":
             raise RuntimeError(stepper.verdict.reason)
-        for warning in (*idle_options(stepper.problem), *self._range.warnings(stepper.state)):
-            logging.getLogger(__name__).warning("%s", warning)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those about the set-up, and those that the steps so far have given."""
+        return [*self._set_up_warnings, *self._watch.warnings(self._stepper.state)]
 
     @property
     def mesh(self) -> Any:

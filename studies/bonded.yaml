@@ -2,7 +2,7 @@ title: Strength between bonded grips
 description: >-
   A clamped strip without a notch, and a poker chip of the size and the shear modulus of Gent and Lindley's (1959).
   All other values are assumed.
-overrides: [material=neo_hooke, loading.rate=1mm/min, solver.stop_below_peak=0.995]
+overrides: [material=neo_hooke, material.assumed=null, loading.rate=1mm/min, solver.stop_below_peak=0.995]
 quick: [solver.step_scale=2]
 cases:
   - test:

@@ -8,6 +8,7 @@ cases:
   - test:
       growth:
         - material=neo_hooke
+        - material.assumed=null
         - material.crack_model=at1
         - material.length_scale=0.4
         - material.fatigue.threshold=10MPa

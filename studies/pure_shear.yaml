@@ -4,6 +4,7 @@ description: >-
   The height is 200 length scales, and the energy is taken once the crack has grown by 15. All values are assumed.
 overrides:
   - material=neo_hooke
+  - material.assumed=null # its Gc is what the study sets out to recover
   - geometry=pure_shear
   - geometry.width=60
   - geometry.notch_length=19.5

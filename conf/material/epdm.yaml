@@ -7,3 +7,4 @@ toughness: {gc: 10.7, gc_fast: null, r_ref: 200, steepness: null}
 length_scale: 0.275mm
 eta_f: 1.0e-4
 residual_stiffness: 1.0e-10
+assumed: {nu: 0.48} # the paper had no data on the lateral strain

@@ -6,3 +6,4 @@ toughness: {gc: 0.4174}
 strength: {tension: 0.3928, hydrostatic: 1.1784}
 length_scale: 0.15mm
 fitted_on: {stretch: [1, 2.006]}
+assumed: {nu: 0.499}

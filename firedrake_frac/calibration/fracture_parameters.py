@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..config.materials import Material, Region, Strength
 from ..config.schema import Config
@@ -12,6 +12,7 @@ from ..physics.strength_surface import longest_length_scale
 
 Values = Mapping[str, float]
 ASSUMED_HYDROSTATIC = 3.0  # times the tensile strength, where the material gives none
+OF_THE_TEARS = "against the tears, "  # starts those of `fitted_on.warnings` that a toughness fit adds
 _HEADROOM = 0.85  # a lowered length scale over its ceiling, so that the search can move on the same mesh
 _WASTEFUL = 0.65  # and the share of it below which it is raised again
 
@@ -62,7 +63,18 @@ def with_values(material: Material, values: Values) -> Material:
         }
 
     regions = {name: changed(region) for name, region in material.regions.items()}
-    return build(Material, changed(material) | {"regions": regions}, "material")
+    return build(Material, changed(material) | {"regions": regions} | _without_doubts(material, values), "material")
+
+
+def _without_doubts(material: Material, values: Values) -> dict[str, Any]:
+    """A fitted Gc is no placeholder, and what an earlier toughness fit warned of is for this one to find again."""
+    keys = {}
+    if material.assumed and "gc" in values:
+        keys["assumed"] = to_plain(material.assumed) | {"gc": None}
+    if material.fitted_on:
+        of_the_bulk = [text for text in material.fitted_on.warnings if not text.startswith(OF_THE_TEARS)]
+        keys["fitted_on"] = to_plain(material.fitted_on) | {"warnings": of_the_bulk}
+    return keys
 
 
 def allowed_length_scale(

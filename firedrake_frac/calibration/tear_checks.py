@@ -1,7 +1,6 @@
 """What a toughness fit says before it starts: how it took each test, or why it cannot work."""
 
-import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ..config.geometries import Geometry, MeshFile, Strip
 from ..config.lab_specimens import Dumbbell, PokerChip
@@ -14,7 +13,6 @@ from ..config.temperatures import kelvin
 from ..errors import InputError
 from .fracture_parameters import PARAMETERS, in_words, values_of
 
-log = logging.getLogger(__name__)
 _MOST_LOWERED = 20  # times: the mesh grows with it, and a slip of a unit would have it meshed for hours
 
 
@@ -57,12 +55,12 @@ def check_parameters(names: Sequence[str], tests: Sequence[NotchedTest], materia
             )
 
 
-def warn_of_own_values(names: Sequence[str], runs: Sequence[Config]) -> None:
+def about_own_values(names: Sequence[str], runs: Sequence[Config]) -> Iterator[str]:
     first, *others = (values_of(run.material, names) for run in runs)
     for name in names:
         if any(values[name] != first[name] for values in others):
             key = f"material.{PARAMETERS[name].section}.{PARAMETERS[name].key}"
-            log.warning("data: %s is fitted, so all tests get the same, whatever their overrides say", key)
+            yield f"data: {key} is fitted, so all tests get the same, whatever their overrides say"
 
 
 def check_lowering(runs: Sequence[Config], start: Mapping[str, float], longest: float) -> None:

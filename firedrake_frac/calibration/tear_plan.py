@@ -20,7 +20,7 @@ from ..reuse import remembering_meshes
 from . import landmarks
 from .fracture_parameters import allowed_length_scale, configured
 from .starting_values import starting_values
-from .tear_checks import check_lowering, check_parameters, warn_of_own_values
+from .tear_checks import about_own_values, check_lowering, check_parameters
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +48,8 @@ class Plan:
         data, runs = zip(*tests, strict=True)
         names = config.fit.parameters
         check_parameters(names, [test for test in config.data if not test.hold_out], fitted[0][1].material)
-        warn_of_own_values(names, runs)
+        for warning in about_own_values(names, runs):
+            log.warning("%s", warning)
         start = starting_values(names, fitted)
         longest = allowed_length_scale(runs, start)
         check_lowering(runs, start, longest)

@@ -1,22 +1,25 @@
 """What a toughness fit leaves in its folder."""
 
+import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..results.folder import REPORT, SUMMARY
+from ..config.fitted_range import FittedRange
+from ..config.materials import Material
+from ..results.folder import REPORT, SUMMARY, Results, warnings_of
 from ..results.measured_report import in_percent, measured_blocks
 from ..results.page import Block, write_page
 from ..results.plotting import BELOW, colour, label, legend, panels, render, styled
 from ..results.report import assumptions
 from ..results.storage import write_json
 from .bulk_report import write_material
-from .fracture_parameters import ASSUMED_HYDROSTATIC, PARAMETERS
+from .fracture_parameters import ASSUMED_HYDROSTATIC, OF_THE_TEARS, PARAMETERS
 from .search import POOR_MATCH
-from .tear_checks import in_brief
+from .tear_checks import about_own_values, in_brief
 from .tear_plan import Plan
 from .tears import Match
 from .toughness import ToughnessResult
@@ -34,10 +37,8 @@ _TO_DETERMINE = {
 def write_toughness_results(folder: Path, plan: Plan, result: ToughnessResult) -> dict[str, Any]:
     best, predicted = result.best, result.prediction.matches if result.prediction else []
     runs = result.runs
-    warnings = [
-        *_warnings(plan, result),
-        *dict.fromkeys(text for run in runs.values() for text in run.summary["warnings"]),
-    ]
+    doubts = list(_about_the_match(plan, result))
+    warnings = [*doubts, *_about_the_fit(plan, result), *warnings_of(runs, "test")]
     summary = {
         "status": "completed",
         "gc": result.material.toughness.gc,
@@ -48,13 +49,18 @@ def write_toughness_results(folder: Path, plan: Plan, result: ToughnessResult) -
         "scatter": result.scatter,
         "length_scale": result.material.length_scale,
         "runs_per_test": len(result.rounds),
-        "nearest_run": {"gc": result.material.toughness.gc, **best.setting.values, "values": _plain(best.matches)},
-        "predictions": _plain(predicted),
+        "nearest_run": {
+            "gc": result.material.toughness.gc,
+            **best.setting.values,
+            "values": _plain(best.matches, runs),
+        },
+        "predictions": _plain(predicted, runs),
         "warnings": warnings,
     }
     outcome = ", ".join(map(str, result.estimates))
     basis = "" if result.material.strength else " They hold for this length scale and the mesh size of the fit."
-    listing = write_material(folder, result.material, f"Fitted to tears, with 95% intervals: {outcome}.{basis}")
+    material = _with_warnings(result.material, doubts)
+    listing = write_material(folder, material, f"Fitted to tears, with 95% intervals: {outcome}.{basis}")
     write_json(folder / SUMMARY, summary)
     with styled():
         image = render(_figure(plan, result))
@@ -83,16 +89,24 @@ def write_toughness_results(folder: Path, plan: Plan, result: ToughnessResult) -
     return summary
 
 
-def _plain(matches: Sequence[Match]) -> list[dict[str, Any]]:
-    return [match._asdict() | {"error": match.error} for match in matches]
+def _plain(matches: Sequence[Match], runs: Mapping[int, Results]) -> list[dict[str, Any]]:
+    return [match._asdict() | {"error": match.error, "warnings": runs[match.test].warnings} for match in matches]
+
+
+def _with_warnings(material: Material, warnings: Sequence[str]) -> Material:
+    """For every run with the material to repeat."""
+    if not warnings:
+        return material
+    fitted = material.fitted_on or FittedRange()
+    added = (OF_THE_TEARS + text for text in warnings)
+    return dataclasses.replace(material, fitted_on=dataclasses.replace(fitted, warnings=(*fitted.warnings, *added)))
 
 
 def _described(plan: Plan, index: int) -> str:
     return "; ".join([in_brief(plan.runs[index]), *plan.data[index].overrides])
 
 
-def _warnings(plan: Plan, result: ToughnessResult) -> Iterator[str]:
-    given, material = plan.runs[plan.fitted[0]].material, result.material
+def _about_the_match(plan: Plan, result: ToughnessResult) -> Iterator[str]:
     for each in result.estimates:
         if not each.interval:
             yield (
@@ -104,6 +118,11 @@ def _warnings(plan: Plan, result: ToughnessResult) -> Iterator[str]:
         obstacle = f". The search was held back by {result.obstacle}" * bool(result.obstacle)
         advice = obstacle or "; check each test's sizes and rate, and the bulk fit"
         yield f"no {what} matches all measurements: one is off by {worst:.0%}{advice}"
+
+
+def _about_the_fit(plan: Plan, result: ToughnessResult) -> Iterator[str]:
+    given, material = plan.runs[plan.fitted[0]].material, result.material
+    yield from about_own_values(list(plan.start), plan.runs)
     if result.setting.longest < math.inf:
         yield (
             f"material.length_scale: was lowered from {max(run.material.length_scale for run in plan.runs):g} to "

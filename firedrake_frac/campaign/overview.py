@@ -21,21 +21,24 @@ def write_overview(sweep: Sweep) -> None:
     write_atomically(sweep.folder / TABLE, csv_text(table))
     runs = sweep.runs
     counts = collections.Counter(run.status for run in runs)
-    warnings = list(dict.fromkeys(text for run in runs for text in run.summary.get("warnings", ())))
     outcome = f"{', '.join(f'{count} {status}' for status, count in counts.items())}. {assumptions(runs)}"
-    shown = [index for index, name in enumerate(names) if name not in ("overrides", *ERRORS)]
+    shown = [index for index, name in enumerate(names) if name not in ("overrides", "warnings", *ERRORS)]
     labelled = {key for member in sweep.members for key in member.labels}
     heading = [name if name in labelled else label(name) for name in names]
-    cases = Block("Cases", outcome, warnings, [[row[index] for index in shown] for row in (heading, *rows)])
+    counted = ["Warnings", *(len(run.warnings) or None for run in runs)]
+    cells = [[*(row[index] for index in shown), count] for row, count in zip((heading, *rows), counted, strict=True)]
+    warnings, cases = Block(warnings=sweep.warnings), Block("Cases", outcome, table=cells)
     measured = measured_blocks([(case.name or case.folder, run) for case, run in zip(sweep.members, runs, strict=True)])
     if sweep.study:
         from .study_report import study_blocks
 
-        write_page(sweep.folder / REPORT, sweep.study["title"], [*study_blocks(sweep), *measured, cases])
+        write_page(sweep.folder / REPORT, sweep.study["title"], [warnings, *study_blocks(sweep), *measured, cases])
     else:
         with styled():
             curves = Block("Curves", image=render(_overlay(sweep)))
-        write_page(sweep.folder / REPORT, f"Sweep: {sweep.folder.absolute().name}", [curves, *measured, cases])
+        write_page(
+            sweep.folder / REPORT, f"Sweep: {sweep.folder.absolute().name}", [warnings, curves, *measured, cases]
+        )
 
 
 def _overlay(sweep: Sweep) -> Any:

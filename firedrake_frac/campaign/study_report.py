@@ -23,7 +23,8 @@ def study_blocks(sweep: Sweep) -> list[Block]:
 
     verdicts = [judge(claim, select(claim.where)) for claim in study.claims]
     claims = [dataclasses.asdict(verdict) for verdict in verdicts]
-    write_json(sweep.folder / CLAIMS, {"title": study.title, "description": study.description, "claims": claims})
+    heading = {"title": study.title, "description": study.description}
+    write_json(sweep.folder / CLAIMS, heading | {"claims": claims, "warnings": sweep.warnings})
     blocks = [Block(text=study.description)]
     if verdicts:
         blocks.append(

@@ -13,7 +13,7 @@ from ..config.hydra_settings import LAUNCHER, PARAMS
 from ..config.loader import check, check_point, is_launch_override
 from ..config.section import to_plain
 from ..errors import InputError
-from ..results.folder import CONFIG, Results, write_config
+from ..results.folder import CONFIG, Results, warnings_of, write_config
 from ..results.measured import ERRORS
 from ..results.storage import read_json, write_json
 from ..reuse import remembering_meshes
@@ -66,6 +66,10 @@ class Sweep:
     def runs(self) -> list[Results]:
         return [Results(self.folder / member.folder) for member in self.members]
 
+    @property
+    def warnings(self) -> list[str]:
+        return warnings_of({member.folder: run for member, run in zip(self.members, self.runs, strict=True)}, "case")
+
     def table(self) -> list[list[Any]]:
         """A row of names, then one for each case."""
         keys = list(dict.fromkeys(key for member in self.members for key in member.labels))
@@ -77,12 +81,21 @@ class Sweep:
         runs = self.runs
         figures += ["cycles_to_rupture"] * any("cycles" in case.config.get("loading", ()) for case in self.members)
         figures += ERRORS if any(run.summary.get("measured") for run in runs) else ()
-        rows: list[list[Any]] = [["case", *keys, "status", *figures, "steps", "wall_time", "overrides"]]
+        rows: list[list[Any]] = [["case", *keys, "status", *figures, "steps", "wall_time", "overrides", "warnings"]]
         for member, run in zip(self.members, runs, strict=True):
             summary = run.summary | (run.summary.get("measured") or {})
             measured = [summary.get(name) for name in (*figures, "steps", "wall_time")]
             overrides = " ".join(text for text in member.overrides if not is_launch_override(text))
-            rows.append([member.folder, *map(member.labels.get, keys), run.status, *measured, overrides])
+            rows.append(
+                [
+                    member.folder,
+                    *map(member.labels.get, keys),
+                    run.status,
+                    *measured,
+                    overrides,
+                    " | ".join(run.warnings),
+                ]
+            )
         return rows
 
 
@@ -101,7 +114,7 @@ def check_variants(variants: Sequence[Variant], source: Source) -> tuple[list[Me
             case = None if "test" in composed.values else Case.of(check(composed.values)[0])
             config = case.config if case else check_point(composed.values)
             compile_own_energies(config.material)
-            warnings += case.warnings() if case else []
+            warnings += [text for text in case.warnings() if text not in case.mesh_warnings] if case else []
             runs += [case.config] if case else []
         except InputError as error:
             raise InputError(f"{error} (in the case {variant.name})" if variant.labels else str(error)) from None

@@ -1,6 +1,7 @@
 """`status` and `report`."""
 
 import argparse
+import contextlib
 import logging
 from collections.abc import Sequence
 from typing import Any
@@ -12,10 +13,20 @@ from ..config.overrides import key_of
 from ..config.section import to_plain
 from ..errors import InputError
 from ..experiments.measured import read_measured
-from ..results.folder import FINISHED, FIT, REPORT, Results, read_results, record_errors, write_config
+from ..results.folder import (
+    FINISHED,
+    FIT,
+    REPORT,
+    SUMMARY,
+    Results,
+    read_results,
+    record_errors,
+    warnings_of,
+    write_config,
+)
 from ..results.measured import MEASURED, errors_in_words
 from ..results.page import format_cell
-from ..results.storage import locked, read_json
+from ..results.storage import locked, read_json, write_json
 from .console import show
 from .request import take_folder
 
@@ -29,9 +40,14 @@ def status(arguments: argparse.Namespace) -> int:
     elif (folder / FIT).exists():
         if runs := [Results(path.parent) for path in sorted(folder.glob("runs/*/config.yaml"))]:
             _print_runs(runs)
-        show(f"The fit is {Results(folder).status}.")
+        fit = Results(folder)
+        show(f"The fit is {fit.status}.")
+        _print_warnings(
+            fit.warnings if fit.status in FINISHED else warnings_of({run.folder.name: run for run in runs}, "run")
+        )
     else:
-        _print_runs([read_results(folder)])
+        _print_runs([run := read_results(folder)])
+        _print_warnings(run.warnings)
     return 0
 
 
@@ -79,15 +95,30 @@ def _set_measured(runs: Sequence[Results], overrides: Sequence[str]) -> None:
         log.warning("%s", text)
     for run, source in zip(runs, sources, strict=True):
         with locked(run.folder):
+            kept = _without_the_curves(run)
             (run.folder / MEASURED).unlink(missing_ok=True)  # a file of the same name may have been mended
             write_config(run.folder, run.config | {"measured": to_plain(source)})
+            if run.summary:
+                comparison = Results(run.folder).comparison
+                warnings = [*kept, *(comparison.curve.warnings if comparison else ())]
+                write_json(run.folder / SUMMARY, run.summary | {"warnings": warnings})
             if (figures := record_errors(run.folder)) and len(runs) == 1:
                 log.info("%s", errors_in_words(figures))
 
 
+def _without_the_curves(run: Results) -> list[str]:
+    """A run's warnings, less those about the measured curve that it has had so far."""
+    with contextlib.suppress(InputError):  # a damaged copy is what `report` is asked to replace
+        if run.comparison:
+            return [text for text in run.warnings if text not in run.comparison.curve.warnings]
+    return run.warnings
+
+
 def print_status(sweep: Sweep) -> None:
     names, *rows = sweep.table()
-    print_table([[*names[:-1], "note"], *([*row[:-1], _note(run)] for row, run in zip(rows, sweep.runs, strict=True))])
+    notes = ["note", *map(_note, sweep.runs)]
+    print_table([[*row[:-2], note] for row, note in zip((names, *rows), notes, strict=True)])
+    _print_warnings(sweep.warnings)
     if sweep.study and sweep.study["claims"] and (claims := sweep.folder / "claims.json").exists():
         from ..campaign.claims import Verdict
 
@@ -108,13 +139,19 @@ def _print_runs(runs: Sequence[Results]) -> None:
     )
 
 
+def _print_warnings(warnings: Sequence[str]) -> None:
+    for text in warnings:
+        print_table([[f"warning: {text}"]])
+
+
 def _note(run: Results) -> str:
     """Where an unfinished run stands. The history is written at every step, the summary only at checkpoints."""
+    warned = f"{count} warning{'s' * (count > 1)}" if (count := len(run.warnings)) else ""
     if run.status in FINISHED:
-        return ""
+        return warned
     times = run.history["time"]
     reached = f"at step {len(times) - 1}, {times[-1]:.5g} s" if len(times) else ""
-    return "; ".join(filter(None, [reached, run.summary.get("reason")]))
+    return "; ".join(filter(None, [reached, run.summary.get("reason"), warned]))
 
 
 def print_table(rows: Sequence[Sequence[Any]]) -> None:

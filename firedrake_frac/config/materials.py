@@ -28,6 +28,7 @@ from .units import (
 )
 
 _STEEPNESS = 10.0  # times 1 / r_ref, as in the paper
+_OLD_PLACEHOLDERS = 10.7, 0.48  # the Gc and ν that `fit bulk` wrote, in the releases without `assumed`
 _LOCKING = 600  # κ / μ from which the mesh's own volume locks. ν = 0.499 has 500.
 
 
@@ -175,6 +176,14 @@ class Material(Region):
         base = {field.name: given[field.name] for field in dataclasses.fields(Region) if field.name in given}
         return given | {"regions": {name: _overlay(base, region) for name, region in given["regions"].items()}}
 
+    @model_validator(mode="before")
+    @classmethod
+    def _name_old_placeholders(cls, given: Any) -> Any:
+        """In a fitted material from a release that did not write `assumed`."""
+        if not isinstance(given, dict) or "assumed" in given or not given.get("fitted_on"):
+            return given
+        return given | {"assumed": dict(zip(("gc", "nu"), _OLD_PLACEHOLDERS, strict=True))}
+
     def __post_init__(self) -> None:
         """A strength selects the laws that it is made for."""
         for key, part in {"": self, **{f"regions.{name}.": region for name, region in self.regions.items()}}.items():
@@ -203,6 +212,14 @@ class Material(Region):
 
     def in_region(self, name: str) -> "Material":
         return dataclasses.replace(self, regions={}, **vars(self.regions[name]))
+
+    @property
+    def has_assumed_gc(self) -> bool:
+        return bool(self.assumed and self.assumed.gc and math.isclose(self.assumed.gc, self.toughness.gc))
+
+    @property
+    def has_assumed_nu(self) -> bool:
+        return bool(self.assumed and self.assumed.nu == self.equilibrium.nu)
 
     @property
     def depends_on_rate(self) -> bool:

@@ -51,8 +51,6 @@ def picture_of(frame: Frame, mirrors: Mapping[Any, float]) -> Picture:
         triangles, lines = (np.vstack([entities, entities + len(nodes)]) for entities in (triangles, lines))
         nodes = np.vstack([nodes, nodes * flip + position * (1 - flip)])
         displacement, damage = np.vstack([displacement, displacement * flip]), np.tile(damage, 2)
-    if 1 in map(int, mirrors):  # the lower grip stands still
-        displacement = displacement - [0, displacement[nodes[:, 1].argmin(), 1]]
     return Picture(nodes, triangles, displacement, damage, lines)
 
 

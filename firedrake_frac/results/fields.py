@@ -19,6 +19,8 @@ _COMPRESSED_FROM = 10_000  # cells, or a megabyte: below, halving the files is n
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Frame:
+    """The modelled part. Across a plane of symmetry, the displacement is measured from that plane."""
+
     nodes: np.ndarray
     cells: np.ndarray
     displacement: np.ndarray

@@ -6,6 +6,7 @@ import dataclasses
 import functools
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,10 @@ LAWS = "laws"
 FIT = "fit.yaml"  # what a fit keeps in place of a config
 FINISHED = ("ruptured", "completed")
 _parsed = functools.lru_cache(64)(yaml.safe_load)  # a sweep asks for each config many times, and PyYAML is slow
+
+
+class NoSuchFrame(InputError, KeyError):
+    __str__ = InputError.__str__  # a KeyError would quote its message
 
 
 @dataclasses.dataclass(frozen=True)
@@ -58,6 +63,11 @@ class Results:
             return "running"
         status = str(self.summary.get("status", "pending"))
         return "killed" if status == "running" else status
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those about the set-up, and those that the run found."""
+        return list(self.summary.get("warnings", ()))
 
     @functools.cached_property
     def history(self) -> dict[str, np.ndarray]:
@@ -94,7 +104,25 @@ class Results:
         return list(list_frames(self.folder))
 
     def frame(self, step: int) -> Frame:
-        return read_frame(list_frames(self.folder)[step])
+        """The fields that were written at one of `frame_steps`."""
+        if step not in (frames := list_frames(self.folder)):
+            written = f"its frames are at the steps {', '.join(map(str, frames))}"
+            none = "it has none but final_frame; output.frames sets how many are written"
+            raise NoSuchFrame(f"{self.folder}: has no frame at step {step!r}; {written if frames else none}")
+        return read_frame(frames[step])
+
+
+def warnings_of(runs: Mapping[Any, Results], noun: str) -> list[str]:
+    """Each warning once, behind the names of the runs that have it, as in "cases 1, 3: …"."""
+    names: dict[str, list[str]] = {}
+    for name, run in runs.items():
+        for text in dict.fromkeys(run.warnings):
+            names.setdefault(text, []).append(str(name))
+
+    def listed(some: list[str]) -> str:
+        return f"every {noun}" if len(some) == len(runs) > 1 else f"{noun}{'s' * (len(some) > 1)} {', '.join(some)}"
+
+    return [f"{listed(some)}: {text}" for text, some in names.items()]
 
 
 def write_config(folder: Path, config: dict[str, Any]) -> None:

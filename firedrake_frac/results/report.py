@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..config.files import read_yaml, to_yaml
+from ..config.grips import AXES
 from ..config.shifting import isothermal
 from ..config.shipped import shipped
 from ..errors import InputError
@@ -45,7 +46,7 @@ def write_report(results: Results, animate: bool = False) -> None:
         Block(text=f"{_describe(results)} {_temperature(results)}".strip()),
         Block(
             text=outcome,
-            warnings=summary.get("warnings", ()),
+            warnings=results.warnings,
             table=[list(map(label, names)), [summary[name] for name in names]],
         ),
     ]
@@ -60,7 +61,7 @@ def write_report(results: Results, animate: bool = False) -> None:
             blocks.append(Block("Grips and gauge", image=render(added)))
         if frame := results.final_frame:
             views = [("Reference", results, frame, False), ("Deformed", results, frame, True)]
-            blocks.append(Block("Crack", image=render(crack_figure(views, fixed_layout=True))))
+            blocks.append(Block("Crack", _symmetry(results), image=render(crack_figure(views, fixed_layout=True))))
     if animate:
         if not results.frame_steps:
             raise InputError(f"{results.folder}: has no frames to animate; run a specimen with output.frames above 0")
@@ -105,6 +106,14 @@ def _temperature(results: Results) -> str:
     temperature = results.config["test" if results.is_point_test else "loading"].get("temperature")
     factor = results.summary.get("shift_factor")
     return isothermal(temperature, factor) if temperature and factor else ""
+
+
+def _symmetry(results: Results) -> str:
+    planes = [f"{AXES[int(axis)]} = {place:g}" for axis, place in sorted(results.summary.get("mirrors", {}).items())]
+    return (
+        f"The model is mirrored at {' and '.join(planes)} mm. Here and in fields.pvd, displacements are measured from "
+        "there, so two opposite grips each move by half. The curves are those of the whole specimen."
+    ) * bool(planes)
 
 
 def assumptions(runs: list[Results]) -> str:

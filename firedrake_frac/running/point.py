@@ -12,7 +12,7 @@ from ..config.shifting import at_temperature, shift_factor
 from ..config.stability import MODES, passes_limit
 from ..kernel import driver
 from ..kernel.bulk import Bulk
-from ..range_cautions import about_the_hold, about_the_rate, about_the_stretch, about_the_temperature
+from ..range_cautions import about_the_fit, about_the_hold, about_the_rate, about_the_stretch, about_the_temperature
 from ..results.folder import HISTORY, SUMMARY, Results, write_config
 from ..results.report import write_report
 from ..results.storage import write_columns, write_json
@@ -72,7 +72,7 @@ def run_point(config: PointConfig, folder: Path) -> Results:
         else ("failed", f"no solution at a stretch of {path.stretch[solved.argmin()]:g}; try more test.steps")
     )
     peak = float(max(response.nominal_stress[solved], key=abs))
-    warnings = [*_about_the_limit(config, path.stretch), *about_the_range(config)]
+    warnings = [*about_the_fit(config.material), *_about_the_limit(config, path.stretch), *about_the_range(config)]
     for warning in warnings:
         log.warning("%s", warning)
     summary = {

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ..case import Case
-from ..cautions import COARSEST, asks_only_for_the_strength
 from ..config.loadings import Cyclic, CyclicForce
 from ..config.section import to_plain
 from ..errors import StorageError
@@ -19,13 +18,11 @@ from ..results import fields
 from ..results.checkpoint import FORMAT_VERSION, Checkpoint, save_checkpoint
 from ..results.folder import FINISHED, HISTORY, SUMMARY, Results
 from ..results.storage import csv_text, write_atomically, write_json
-from ..solver.adaptivity import SLACK
 from ..solver.ending import Verdict
-from ..solver.range_watch import RangeWatch
 from ..solver.snapshots import snapshot_of
 from ..solver.stepper import Stepper
-from ..solver.user_options import idle_options
-from ..solver.views import piece_of, sizes_of_torn_cells
+from ..solver.views import piece_of
+from ..solver.watch import Watch
 from ..specimen.loads import build_program
 from ..state import Record
 from ..version import __version__, version_of
@@ -37,7 +34,6 @@ _RESERVE_BYTES = 32_768  # several summaries
 _PROGRESS_OF_A_RUN = 1.3  # by the measure of `_frame_is_due`, in a test to rupture
 _FEW_CYCLES = 10  # of more, the frames do not follow each stroke
 _DECADES = 10  # of cycles, which would count as a whole run's progress
-_COARSE_SHARE = 0.1  # of the crack's length: a few coarse cells at its far end do no harm
 
 
 class Recorder:
@@ -58,8 +54,8 @@ class Recorder:
         self._scale = stepper.policy.displacement_scale
         self._versions = {"firedrake_frac": __version__, "python": platform.python_version()}
         self._versions |= {name: version_of(name) for name in ("firedrake", "petsc4py", "numba", "gmsh")}
-        self._range = RangeWatch(case, Results(folder).summary.get("bulk_stretch") if resumed else None)
-        self.warnings = warnings
+        stored = on_first_rank(self._comm, lambda: Results(folder).summary) if resumed else None
+        self._watch, self._set_up_warnings = Watch(case, stepper.state, warnings, stored), warnings
         self.checkpoint_seconds = 0.0
 
     def begin(self) -> None:
@@ -80,7 +76,7 @@ class Recorder:
 
     def add(self, record: Record) -> None:
         self._history.append(record)
-        self._range.follow(self._stepper.problem, self._stepper.state)
+        self._watch.follow(self._stepper.problem, self._stepper.state)
 
         def append() -> bool:
             with (self._folder / HISTORY).open("a") as file:
@@ -101,9 +97,9 @@ class Recorder:
             self._write_frame()
         on_first_rank(self._comm, self._write_index)
         self._checkpoint()
-        self._warn_of_coarse_crack()
-        for text in (*idle_options(stepper.problem), *self._range.warnings(stepper.state)) if is_finished else ():
-            self._warn(text)
+        self._watch.conclude(stepper.problem, stepper.state, is_finished)
+        for text in self._watch.warnings(stepper.state):
+            log.warning("%s", text)
         on_first_rank(self._comm, self._close)
 
     def fail(self, reason: str) -> None:
@@ -152,21 +148,6 @@ class Recorder:
         self._checkpointed = time.monotonic()
         self.checkpoint_seconds = self._checkpointed - began
 
-    def _warn_of_coarse_crack(self) -> None:
-        if asks_only_for_the_strength(self._case.config):
-            return
-        spaces, sizes = self._stepper.problem.spaces, sizes_of_torn_cells(self._stepper.problem, self._stepper.state)
-        coarse = spaces.sum(sizes[sizes > SLACK * COARSEST * self._case.config.material.length_scale].sum())
-        if coarse > _COARSE_SHARE * spaces.sum(sizes.sum()) and not any("too coarse" in text for text in self.warnings):
-            self._warn(
-                "geometry: the crack ran through cells too coarse for the length scale, which resist it too much; "
-                "refine there, or set solver.adapt=true"
-            )
-
-    def _warn(self, text: str) -> None:
-        self.warnings.append(text)
-        log.warning("%s", text)
-
     def _cycles_to_rupture(self) -> int | None:
         """The number of the cycle in which the specimen parted."""
         loading = self._case.config.loading  # an older checkpoint's program is a plain list of corners
@@ -197,14 +178,15 @@ class Recorder:
             "unknowns": problem.model.unknowns,
             "control": state.program.control,
             "mirrors": specimen.mirrors,
-            "warnings": self.warnings,
+            "warnings": [*self._set_up_warnings, *self._watch.warnings(state)],
             "versions": self._versions,
             "format_version": FORMAT_VERSION,
         }
         if self._case.config.loading.temperature:
             summary["shift_factor"] = self._case.config.shift_factor
-        if self._range.stretch:
-            summary["bulk_stretch"] = self._range.stretch
+        if self._case.mesh_warnings:
+            summary["mesh_warnings"] = self._case.mesh_warnings
+        summary |= self._watch.summary
         if specimen.reports_grips:
             summary["peak_forces"] = {
                 grip.group: max((getattr(row, f"force_{grip.group}") for row in self._history), key=abs)

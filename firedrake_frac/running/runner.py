@@ -1,6 +1,7 @@
 """Starts or resumes a run, and sees it to its end."""
 
 import contextlib
+import dataclasses
 import gc
 import logging
 import math
@@ -74,6 +75,8 @@ def resume_run(
                 if not (folder / REPORT).exists():
                     _report(case, folder)
                 return None
+            if checkpoint:  # it holds the mesh, so the file has not been read again
+                case = dataclasses.replace(case, mesh_warnings=tuple(Results(folder).summary.get("mesh_warnings", ())))
             return case, checkpoint
 
         if plan := on_first_rank(comm, open_folder):
@@ -100,7 +103,8 @@ def _execute(
     received: list[str] = []
     with on_stop_signal(received.append), recording_failure(folder), contextlib.ExitStack() as running:
         for warning in (warnings := case.warnings()):
-            log.warning("%s", warning)
+            was_shown = warning in case.mesh_warnings and not checkpoint
+            log.warning("%s", warning, extra={"for_console": not was_shown})
         if temperature := case.config.loading.temperature:
             log.info("%s", isothermal(temperature, case.config.shift_factor))
         if case.program.reading:

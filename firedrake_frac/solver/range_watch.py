@@ -28,13 +28,15 @@ class RangeWatch:
             self._looked_at = abs(state.record.displacement)
             self.stretch = max(self.stretch or 1.0, _bulk_stretch(problem, state))
 
-    def warnings(self, state: State) -> Iterator[str]:
+    def warnings(self, state: State, has_ended: bool) -> Iterator[str]:
         """A prescribed speed was judged at the start. How long a load lasts is only known now."""
         program, record, specimen = self._case.program, state.record, self._case.specimen
         temperature = self._case.config.loading.temperature
         if not self._material.fitted_on or not self.stretch:
             return
         yield from about_the_stretch(self._material, self.stretch, "a tenth of the specimen")
+        if not has_ended:
+            return
         if program.control == "force" and record.time <= program.times[np.abs(program.values).argmax()]:
             strain = abs(record.displacement) / specimen.extent[specimen.direction]
             yield from about_the_rate(self._material, temperature, strain / record.time)

@@ -22,7 +22,7 @@ def select(mesh: Mesh, geometry: MeshFile, key: str, name: str, dims: range) -> 
     """What a box, a point or a side stands for. A box gives cells where `dims` allows them."""
     tolerance = min(_ROUNDING * np.ptp(mesh.vertices, axis=0).max(), _SLIVER * mesh.cell_sizes.min())
     if box := (geometry.boxes or {}).get(name):
-        return _in_box(mesh, box, tolerance, f"geometry.boxes.{name}", mesh.dim in dims)
+        return _in_box(mesh, box, tolerance, f"geometry.boxes.{name}", dims)
     if dims[0] == mesh.dim:
         raise InputError(f"{key}: {name!r} holds no cells; select some with geometry.boxes")
     if point := (geometry.points or {}).get(name):
@@ -37,11 +37,14 @@ def select(mesh: Mesh, geometry: MeshFile, key: str, name: str, dims: range) -> 
     return entities
 
 
-def _in_box(mesh: Mesh, box: tuple[float, ...], tolerance: float, key: str, wants_cells: bool) -> np.ndarray:
+def _in_box(mesh: Mesh, box: tuple[float, ...], tolerance: float, key: str, dims: range) -> np.ndarray:
+    wants_cells, is_region = mesh.dim in dims, dims[0] == mesh.dim
     low, high = np.sort(np.reshape(box, (2, -1)), axis=0)
     points = _coordinates(mesh, len(low), key)
     points = points[mesh.cells].mean(axis=1) if wants_cells else points
     marked = ((points >= low - tolerance) & (points <= high + tolerance)).all(axis=1)
+    if is_region:  # a cell whose centre lies on a face that two boxes share stays with the first
+        marked &= (mesh.region == 0) | ((points > low + tolerance) & (points < high - tolerance)).all(axis=1)
     if not marked.any():
         content = "cell's centre" if wants_cells else "node"
         raise InputError(f"{key}: holds no {content}; the mesh spans {span(mesh)}")

@@ -124,11 +124,11 @@ class Specimen:
 
     def probe(self, grip: Grip, degree: int) -> np.ndarray:
         """(node, axis): the weights that give the grip's mean displacement, and spread its force uniformly."""
-        weights = np.sum([sense * self._weights(group, degree) for group, sense in grip.jaws.items()], axis=0)
+        weights = np.sum([sense * self.areas(group, degree) for group, sense in grip.jaws.items()], axis=0)
         return np.outer(weights, grip.direction) * self.displacement_factor(grip)
 
-    def _weights(self, group: str, degree: int) -> np.ndarray:
-        """The nodal forces of a uniform traction that sums to one."""
+    def areas(self, group: str, degree: int) -> np.ndarray:
+        """Each node's share of the group's area: the nodal forces of a uniform traction that sums to one."""
         entities = self.mesh.groups[group]
         nodes = self.mesh.nodes_of(entities, degree)
         shares = np.outer(measures(self.mesh.vertices[entities]), _NODE_WEIGHTS[entities.shape[1], degree])

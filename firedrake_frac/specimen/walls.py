@@ -4,6 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..config.geometries import Geometry, Strip
+from .grips import Grip
+from .mesh import sub_entities
 from .specimen import Specimen
 
 _ROW = 0.55  # the width that a broken row of cells acts with, over their size: from pure-shear strips
@@ -18,6 +20,42 @@ def bonded_nodes(specimen: Specimen, geometry: Geometry, degree: int) -> np.ndar
         if len(axes) == specimen.mesh.dim:
             marked |= specimen.nodes_in(group, degree)
     return marked
+
+
+def bonded_grips(specimen: Specimen) -> list[Grip]:
+    """The loaded faces that are also held sideways, as a plate holds the rubber that is bonded to it."""
+    faces = _faces(specimen)
+    return [grip for grip in specimen.grips if grip.share and faces.get(grip.group, set()) - set(grip.axes)]
+
+
+def free_tilts(specimen: Specimen, grip: Grip) -> np.ndarray:
+    """(axis, tilt): the directions along which a rigid plate on the grip could slope. A mirror forbids one."""
+    direction, face = np.array(grip.direction), specimen.nodes_in(grip.group, 1)
+    is_free = np.full(len(direction), not specimen.is_axisymmetric)
+    for group, axes in specimen.supports.items():
+        if group != grip.group and (face & specimen.nodes_in(group, 1)).any():
+            is_free[axes] = False
+    return (np.eye(len(direction)) - np.outer(direction, direction))[:, is_free]
+
+
+def bonded_corner_near(specimen: Specimen, place: np.ndarray, reach: float) -> str | None:
+    """The bonded face, if any, that meets a free surface within `reach` of the place, or within a cell of it."""
+    mesh, faces = specimen.mesh, _faces(specimen)
+    for group in (group for group, axes in faces.items() if len(axes) == mesh.dim):
+        facets = mesh.groups[group]
+        ridges, counts = np.unique(
+            np.sort(sub_entities(facets, mesh.dim - 1).reshape(-1, mesh.dim - 1)), axis=0, return_counts=True
+        )
+        rim = ridges[counts == 1]
+        for is_held in (specimen.on_axis(1), *(specimen.nodes_in(other, 1) for other in faces if other != group)):
+            rim = rim[~is_held[rim].all(axis=1)]
+        vertices = np.unique(rim)
+        if len(vertices):
+            distances = np.linalg.norm(mesh.vertices[vertices] - place, axis=1)
+            cell = mesh.cell_sizes[(mesh.cells == vertices[distances.argmin()]).any(axis=1)].max()
+            if distances.min() < max(reach, cell):
+                return group
+    return None
 
 
 def band_widths(specimen: Specimen, reach: float) -> np.ndarray:

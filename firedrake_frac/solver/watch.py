@@ -1,0 +1,172 @@
+"""Follows a run's accepted steps, to find where its answer rests on something that was assumed or inherited."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..case import Case
+from ..cautions import COARSEST
+from ..fem.state import State
+from ..physics.response import Response
+from ..specimen.walls import bonded_corner_near, bonded_grips, free_tilts
+from ..state import CRACKED
+from .adaptivity import SLACK
+from .findings import Findings, warnings_from
+from .problem import Problem
+from .range_watch import RangeWatch
+from .user_options import idle_options
+from .views import sizes_of_torn_cells
+
+_LOOK_AGAIN = np.array([1.5, 1.2])  # times the displacement, and the fracture energy, at the last look
+_SLIGHT = 0.02  # the fracture energy over the stored one: the damage has then cost about twice this share of the load
+_LOCALIZED = 0.5  # damage; uniform AT2 damage stays below it up to the peak
+_AT_A_TIP = 0.25  # damage: once it has localized somewhere, more than this counts as part of that
+_BAND = 4.0  # length scales: half the width of a crack's band
+_REAL_RUBBER = 2000  # κ / μ. An assumed ν that gives more decides as much as this one would.
+_PEAK = 0.999  # of the largest force so far
+_DRAG = 0.02  # what η_f dissipates in a step, over the fracture energy of that step
+
+
+class Watch:
+    """Every rank calls `follow` and `conclude`. The rest needs no other rank."""
+
+    def __init__(self, case: Case, start: State, said: Sequence[str], stored: Mapping[str, Any] | None = None) -> None:
+        """`said` are the warnings from before the run, and `stored` is the summary of one that is resumed."""
+        stored, material, mesh = stored or {}, case.config.material, case.specimen.mesh
+        known = {key: value for key, value in stored.get("findings", {}).items() if key in vars(Findings())}
+        self._case, self._said, self._found = case, said, Findings(**known)
+        self._has_ended, self._idle_options = False, list[str]()
+        self._range = RangeWatch(case, stored.get("bulk_stretch"))
+        self._material = case.config.shifted.material
+        self._has_assumed_gc = np.array([part.has_assumed_gc for part in material.parts])
+        is_thick = case.config.geometry.kinematics != "plane_stress"
+        self._has_assumed_nu = np.array([part.has_assumed_nu and is_thick for part in material.parts])
+        self._initial_crack = KDTree(mesh.vertices[np.unique(mesh.cells[mesh.precracked])])
+        self._looked_at, self._fracture_energy = np.zeros(2), start.record.fracture_energy
+        self._cells, self._distances = 0, np.empty(0)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        stretch = {"bulk_stretch": self._range.stretch} if self._range.stretch else {}
+        return stretch | {"findings": dataclasses.asdict(self._found)}
+
+    def warnings(self, state: State) -> list[str]:
+        """Of the steps so far."""
+        found = warnings_from(self._found, self._case, state.record, self._said)
+        return [*found, *self._idle_options, *self._range.warnings(state, self._has_ended)]
+
+    def conclude(self, problem: Problem, state: State, has_ended: bool) -> None:
+        """After the last step, which for an interrupted or failed run is not the end of its test."""
+        self._has_ended, self._idle_options = has_ended, idle_options(problem) if has_ended else []
+        self._look(problem, state)
+        if has_ended and self._case.config.solver.stop_below_peak and not _is_at_its_peak(state):
+            self._follow_the_cracks(problem, state, _LOCALIZED)  # it may have stopped before anything broke
+        spaces, sizes = problem.spaces, sizes_of_torn_cells(problem, state)
+        coarse = spaces.sum(sizes[sizes > SLACK * COARSEST * self._material.length_scale].sum())
+        self._found.coarse_crack = float(coarse / spaces.sum(sizes.sum())) if coarse else 0.0
+
+    def follow(self, problem: Problem, state: State) -> None:
+        self._range.follow(problem, state)
+        if not problem.inertia:  # with it, the drag was judged at the start
+            self._follow_the_drag(problem, state)
+        if state.record.max_damage > _LOCALIZED:
+            self._follow_the_cracks(problem, state, CRACKED)
+        record, follows_the_load = state.record, self._has_assumed_nu.any() or state.program.control == "force"
+        is_softened = record.fracture_energy > _SLIGHT * record.stored_energy
+        reached = np.abs([record.displacement * follows_the_load, record.fracture_energy * is_softened])
+        if (reached > _LOOK_AGAIN * self._looked_at).any():
+            self._looked_at = np.maximum(self._looked_at, reached)
+            self._look(problem, state)
+
+    def _look(self, problem: Problem, state: State) -> None:
+        """At the whole specimen, until it cracks. That costs an evaluation of the material."""
+        has_localized = bool(self._found.cracked_parts)
+        if self._found.crack_origin or not state.record.time or (has_localized and not _is_at_its_peak(state)):
+            return
+        is_outside = self._from_the_initial_crack(problem) > 2 * _BAND * self._material.length_scale
+        if has_localized:
+            is_outside &= problem.model.damage_values(state.fields.d).mean(axis=0) < _AT_A_TIP
+        response = problem.model.standing_response(state)
+        self._measure_softening(problem, response, is_outside)
+        self._measure_confinement(problem, response, is_outside, state.record.time)
+        if state.program.control == "force" and _is_at_its_peak(state):
+            self._measure_warping(problem, state)
+
+    def _from_the_initial_crack(self, problem: Problem) -> np.ndarray:
+        """The distance of each point; infinite if there is no such crack."""
+        if (cells := len(problem.specimen.mesh.cells)) != self._cells:
+            self._cells, self._distances = cells, self._initial_crack.query(_positions(problem))[0]
+            self._distances[problem.model.precracked] = 0
+        return self._distances
+
+    def _follow_the_cracks(self, problem: Problem, state: State, broken: float) -> None:
+        """Beside an initial crack, only the damage above its profile, exp(−x / 2ℓ), is new."""
+        found, spaces, length = self._found, problem.spaces, self._material.length_scale
+        damage = problem.model.damage_values(state.fields.d).mean(axis=0)
+        is_new = damage - np.exp(-self._from_the_initial_crack(problem) / (2 * length)) > _LOCALIZED
+        parts = spaces.sum(np.bincount(problem.model.solid.part_of[is_new], minlength=len(self._has_assumed_gc)))
+        found.cracked_parts = sorted({*found.cracked_parts, *np.flatnonzero(parts).tolist()})
+        if not found.crack_origin and (most := spaces.max(damage[is_new])) > broken:
+            mine = _positions(problem)[is_new & (damage == most)].tolist()
+            found.crack_origin = min(place for places in spaces.comm.allgather(mine) for place in places)
+            found.corner = bonded_corner_near(problem.specimen, np.array(found.crack_origin), _BAND * length)
+
+    def _follow_the_drag(self, problem: Problem, state: State) -> None:
+        """∫ η_f ḋ² dV Δt, beside the ∫ Gc Δγ dV that the same step takes."""
+        model, spaces, dt = problem.model, problem.spaces, state.record.time_step
+        before, now = spaces.damage_value(state.previous.d), model.damage_values(state.fields.d)
+        lost = self._material.eta_f * spaces.integral(((now - before) ** 2).mean(axis=0)) / dt
+        if lost * problem.specimen.volume_factor > _DRAG * abs(state.record.fracture_energy - self._fracture_energy):
+            self._found.dragged_time += dt * (state.record.max_damage > _LOCALIZED)
+        self._fracture_energy = state.record.fracture_energy
+
+    def _measure_softening(self, problem: Problem, response: Response, is_outside: np.ndarray) -> None:
+        """The mean of 1 − g, weighted by the stored energy, is about the share of the load that is lost."""
+        found, integral = self._found, problem.spaces.integral
+        lost = (1 - response.degradation) * response.degradation * response.degradable_energy * is_outside
+        if (whole := integral(response.stored_energy)) > 0:
+            is_assumed = self._has_assumed_gc[problem.model.solid.part_of]
+            found.diffuse_loss = max(found.diffuse_loss, integral(lost) / whole)
+            found.loss_to_assumed_gc = max(found.loss_to_assumed_gc, integral(lost * is_assumed) / whole)
+
+    def _measure_confinement(self, problem: Problem, response: Response, is_outside: np.ndarray, time: float) -> None:
+        """p² / 2κ, less what uniaxial stress of the same size has, since a fit to tension has taken that in."""
+        if not self._has_assumed_nu.any():
+            return
+        parts, part_of, tau = self._material.parts, problem.model.solid.part_of, response.kirchhoff_stress
+        pressure = np.trace(tau, axis1=1, axis2=2) / 3
+        uniaxial = ((tau**2).sum(axis=(1, 2)) - 3 * pressure**2) / 6  # p², at the same von Mises stress
+        ratio = np.array([part.equilibrium.bulk_modulus / part.equilibrium.shear_modulus for part in parts])
+        shear = np.array([part.stiffness_at(1 / time) for part in parts])
+        is_counted = is_outside & self._has_assumed_nu[part_of]
+        energy = np.maximum(pressure**2 - uniaxial, 0) * is_counted / (2 * response.degradation * shear[part_of])
+        taken, possible = (problem.spaces.integral(energy / k[part_of]) for k in (ratio, ratio.clip(max=_REAL_RUBBER)))
+        if (whole := problem.spaces.integral(response.stored_energy) - taken + possible) > 0:
+            self._found.volume_energy = max(self._found.volume_energy, min(1, possible / whole))
+
+    def _measure_warping(self, problem: Problem, state: State) -> None:
+        """The RMS of a bonded face's displacement about that of a rigid plate, over its mean."""
+        spaces, specimen = problem.spaces, problem.specimen
+        for grip in bonded_grips(specimen):
+            weights = specimen.areas(grip.group, spaces.degree)[spaces.node_ids]
+            moved = problem.model.parts_of(state.fields.u)[0] @ grip.direction
+            modes = np.column_stack([np.ones(len(moved)), spaces.positions[: len(moved)] @ free_tilts(specimen, grip)])
+            weighted = modes.T * weights
+            rigid = modes @ np.linalg.lstsq(spaces.sum(weighted @ modes), spaces.sum(weighted @ moved))[0]
+            if (size := spaces.sum(weights @ rigid**2)) > 0:
+                warping = float(np.sqrt(spaces.sum(weights @ (moved - rigid) ** 2) / size))
+                self._found.warping[grip.group] = max(self._found.warping.get(grip.group, 0), warping)
+
+
+def _is_at_its_peak(state: State) -> bool:
+    return abs(state.record.force) >= _PEAK * abs(state.clock.peak_force)
+
+
+def _positions(problem: Problem) -> np.ndarray:
+    """Of this rank's points."""
+    spaces, mesh = problem.spaces, problem.specimen.mesh
+    corners = mesh.vertices[mesh.cells[spaces.point_cells]]
+    return np.einsum("pv,pvx->px", spaces.rule[spaces.point_ids % len(spaces.rule)], corners)
