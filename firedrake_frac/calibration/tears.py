@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..campaign.pool import Pool
+from ..config.section import to_plain
 from ..results.folder import CONFIG, FINISHED, Results
+from ..results.inputs import check_inputs, note_inputs
 from ..running.restart import store_plan
 from . import landmarks
 from .fracture_parameters import Values, configured, in_words
@@ -78,6 +80,9 @@ class Tears:
         test, named = self._plan.data[index], {**setting.values, "length_scale": setting.longest}
         name = "_".join(f"{key}_{value:g}" for key, value in named.items() if value < math.inf)
         if not ((folder := self._folder / "runs" / f"{name}_test_{index}") / CONFIG).exists():
+            plain = to_plain(self._plan.runs[index])
+            note_inputs(self._folder, plain)
+            check_inputs(self._folder, plain)  # every round of the search must have the same mesh and load
             folder.mkdir(parents=True, exist_ok=True)
             if (kept := kept_curve_folder(self._folder, index)).exists():
                 shutil.copytree(kept, folder, dirs_exist_ok=True)

@@ -1,6 +1,7 @@
 """The schema of `material`."""
 
 import dataclasses
+import functools
 import math
 from typing import Annotated, Any, Literal
 
@@ -246,7 +247,12 @@ class Material(Region):
     @property
     def parts(self) -> list["Material"]:
         """The material outside all regions, and then that of each."""
-        return [self, *map(self.in_region, self.regions)]
+        return [self, *self._in_regions]
+
+    @functools.cached_property
+    def _in_regions(self) -> list["Material"]:
+        """Once: each is checked as it is made, with any law of the user's, and the solver asks in every step."""
+        return [self.in_region(name) for name in self.regions]
 
 
 def _overlay(base: Any, changes: Any) -> Any:

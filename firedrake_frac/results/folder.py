@@ -4,6 +4,7 @@ import copy
 import csv
 import dataclasses
 import functools
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -13,12 +14,13 @@ from typing import Any
 import numpy as np
 import yaml
 
-from ..config.files import MAX_YAML_MEGABYTES, decode, read_bytes, to_yaml
+from ..config.files import decode, read_bytes, to_yaml
 from ..config.laws import law_files
 from ..errors import InputError
 from ..state import Record
 from .checkpoint import latest_checkpoint
 from .fields import Frame, list_frames, read_frame
+from .inputs import note_inputs
 from .measured import Comparison, keep_measured, kept_measured
 from .storage import is_in_use, read_json, write_atomically, write_json
 
@@ -42,7 +44,7 @@ class Results:
     @functools.cached_property
     def config(self) -> dict[str, Any]:
         """Resolved, in N, mm, s and MPa."""
-        text = decode(read_bytes(self.folder / CONFIG, MAX_YAML_MEGABYTES))
+        text = decode(read_bytes(self.folder / CONFIG, math.inf))  # each region repeats the material, with its laws
         try:
             return dict(copy.deepcopy(_parsed(text)))
         except (yaml.YAMLError, TypeError, ValueError):
@@ -127,12 +129,13 @@ def warnings_of(runs: Mapping[Any, Results], noun: str) -> list[str]:
 
 def write_config(folder: Path, config: dict[str, Any]) -> None:
     """A user's laws are in the config. They are laid beside it as files too, to be read and used again."""
+    write_atomically(folder / CONFIG, to_yaml(config))  # first: without it a folder can be neither resumed nor reused
+    note_inputs(folder, config)
     for key, law in law_files(config["material"]).items():
         place = folder / LAWS / re.sub(r"\W", "_", key.removesuffix(".law"))
         place.mkdir(parents=True, exist_ok=True)
         write_atomically(place / Path(law.file).name, law.source)
     keep_measured(folder, config.get("measured"))
-    write_atomically(folder / CONFIG, to_yaml(config))
 
 
 def record_errors(folder: Path) -> dict[str, float | None] | None:

@@ -18,6 +18,7 @@ from ..config.shifting import isothermal
 from ..errors import InputError, StorageError
 from ..results.checkpoint import Checkpoint, with_sliced_fields
 from ..results.folder import CONFIG, FINISHED, LAWS, LOG, REPORT, SUMMARY, Results, record_errors, write_config
+from ..results.inputs import INPUTS
 from ..results.measured import MEASURED, errors_in_words
 from ..results.storage import claim, locked
 from .failure import recording_failure
@@ -88,7 +89,7 @@ def _give_back(folder: Path) -> None:
     """Empties the folder of a run that was refused before its first step, so that the corrected command can have it."""
     if not (folder / SUMMARY).exists():
         shutil.rmtree(folder / LAWS, ignore_errors=True)
-        for name in (CONFIG, LOG, MEASURED):
+        for name in (CONFIG, INPUTS, LOG, MEASURED):
             (folder / name).unlink(missing_ok=True)
 
 
