@@ -114,8 +114,8 @@ def test_a_strip_tears_from_its_hole_in_fine_cells(tmp_path):
     holed = [*SMALL, "geometry.notch_length=0", "geometry.holes=[[8,8,5]]", *QUIET]
     results = frac.run(frac.load_config(*holed), tmp_path)
     cracked = results.final_frame.nodes[results.final_frame.damage > 0.9]
-    (warning,) = results.summary["warnings"]
-    assert (results.status, "without a notch" in warning) == ("ruptured", True)
+    no_notch, softened = results.warnings
+    assert (results.status, "without a notch" in no_notch, "diffuse" in softened) == ("ruptured", True, True)
     assert np.abs(cracked[:, 1] - 8).max() < 2
 
 

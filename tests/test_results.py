@@ -126,4 +126,4 @@ def test_a_report_says_where_the_size_comes_from(tmp_path, inline, geometry, is_
     (tmp_path / "config.yaml").write_text(to_yaml(to_plain(frac.load_config(f"geometry={geometry}"))))
     assert inline("report", tmp_path)[0] == 0
     page = (tmp_path / "report.html").read_text()
-    assert ("assumed" in page, "at second hand" in page) == (is_assumed, not is_assumed)
+    assert ("are assumed" in page, "at second hand" in page) == (is_assumed, not is_assumed)
