@@ -1,4 +1,4 @@
-"""Fits a shift and Maxwell branches to DMA data."""
+"""Fits a shift and Maxwell branches to DMA data and relaxation moduli."""
 
 import dataclasses
 import math
@@ -11,9 +11,11 @@ from ..config.fits import BulkOptions
 from ..config.shifts import Shift
 from ..config.temperatures import kelvin
 from ..errors import InputError
+from ..experiments.sweep_rows import ONE_TEMPERATURE
 from ..experiments.sweeps import Sweep
+from .loss_floor import LossFloor, find_floor
 from .spectrum import MasterCurve, fit_spectrum, rms
-from .superposition import ONE_TEMPERATURE, Superposition
+from .superposition import Superposition
 
 ROOM = kelvin("23degC")
 _NEAR = 10.0  # K: how far outside the data the reference may lie
@@ -28,6 +30,7 @@ class DynamicFit:
     spectrum: np.ndarray  # as `MasterCurve.response` takes it
     nu: float
     least_error: float  # that any number of branches would leave
+    floor: LossFloor | None = None
 
     @property
     def fitted(self) -> list[Sweep]:
@@ -36,16 +39,23 @@ class DynamicFit:
     @property
     def curve(self) -> MasterCurve:
         """The rows that are searched on."""
-        return _thinned(self.fitted, self.shift, self.nu)[0]
+        return _above(self.floor, _thinned(self.fitted, self.shift, self.nu)[0])
+
+    def curve_of(self, sweeps: Sequence[Sweep]) -> MasterCurve:
+        """All their rows, as they are fitted."""
+        return _above(self.floor, master_curve(sweeps, self.shift, self.nu))
 
 
 def master_curve(sweeps: Sequence[Sweep], shift: Shift | None, nu: float) -> MasterCurve:
     frequency, kelvins, modulus = (column(sweeps, name) for name in ("frequency", "kelvins", "modulus"))
     factors = 10 ** shift.log_factor(np.nan_to_num(kelvins, nan=kelvin(shift.reference))) if shift else 1
-    weight = column(sweeps, "weight")
-    return MasterCurve(
-        2 * np.pi * frequency * factors, modulus, column(sweeps, "in_shear"), np.sqrt(weight / weight.mean()), nu
-    )
+    weight, in_shear, is_relaxation = (column(sweeps, name) for name in ("weight", "in_shear", "is_relaxation"))
+    omega = 2 * np.pi * frequency * factors
+    return MasterCurve(omega, modulus, in_shear, np.sqrt(weight / weight.mean()), nu, is_relaxation)
+
+
+def _above(floor: LossFloor | None, curve: MasterCurve) -> MasterCurve:
+    return floor.removed_from(curve) if floor else curve
 
 
 def column(sweeps: Sequence[Sweep], name: str) -> np.ndarray:
@@ -73,14 +83,18 @@ def fit_dynamic(sweeps: Sequence[Sweep], options: BulkOptions, given: Shift | No
     if len(measured.omega) < (options.branches or 1) + 2:
         raise InputError(f"data: {len(measured.omega)} rows of DMA data cannot fix {options.branches or 1} branches")
     if not finds_a_shift(sweeps):
-        spectrum, least_error = _branches(_thinned(fitted, given, options.nu)[0], options.branches)
-        return DynamicFit(sweeps, given, spectrum, options.nu, least_error)
+        floor = find_floor(curve := _thinned(fitted, given, options.nu)[0])
+        spectrum, least_error = _branches(_above(floor, curve), options.branches)
+        return DynamicFit(sweeps, given, spectrum, options.nu, least_error, floor)
     superposition = Superposition(measured, kelvins, reference_of(sweeps, options))
     unknowns = superposition.search(options.shift)
+    if floor := find_floor(superposition.shifted(unknowns)):
+        superposition = dataclasses.replace(superposition, measured=floor.removed_from(measured))
+        unknowns = superposition.search(options.shift)
     spectrum, least_error = _branches(curve := superposition.shifted(unknowns), options.branches)
     if rms(curve.errors(spectrum)) <= good_enough(least_error):  # else the shift would bend to the branches' ripple
         unknowns, spectrum = _together(superposition, unknowns, spectrum)
-    return DynamicFit(sweeps, superposition.shift(unknowns), spectrum, options.nu, least_error)
+    return DynamicFit(sweeps, superposition.shift(unknowns), spectrum, options.nu, least_error, floor)
 
 
 def good_enough(least_error: float) -> float:
@@ -90,14 +104,17 @@ def good_enough(least_error: float) -> float:
 def _thinned(sweeps: Sequence[Sweep], shift: Shift | None, nu: float) -> tuple[MasterCurve, np.ndarray]:
     """And the rows' temperatures. They are drawn at random, since every nth might all have one frequency."""
     curve, kelvins = master_curve(sweeps, shift, nu), column(sweeps, "kelvins")
-    rows = np.sort(np.random.default_rng(0).permutation(len(kelvins))[:_MOST_ROWS])
+    order = np.random.default_rng(0).permutation(len(kelvins))
+    # A short sweep must not be lost beside a long ramp.
+    _, one_of_each = np.unique(np.round(5 * np.log10(column(sweeps, "frequency")[order])), return_index=True)
+    rows = np.union1d(order[:_MOST_ROWS], order[one_of_each])
     return curve.of_rows(rows), kelvins[rows]
 
 
 def _branches(curve: MasterCurve, count: int | None) -> tuple[np.ndarray, float]:
     """Without a count, the fewest that are good enough, by bisection. Also the error of a dense spectrum."""
-    shares = curve.moduli_at(curve.dense_times(per_decade=4))[1].reshape(2, -1) / curve.weight
-    least_error = rms(curve.weight * np.log1p(shares.clip(min=-0.99)))
+    shares = curve.moduli_at(curve.dense_times(per_decade=4))[1] / curve.weights
+    least_error = rms(curve.weights * np.log1p(shares.clip(min=-0.99)))
     if count:
         return fit_spectrum(curve, count), least_error
     too_few, enough = 0, min(_MOST_BRANCHES, len(curve.omega) - 2, len(curve.dense_times(per_decade=1.5)))

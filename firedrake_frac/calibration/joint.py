@@ -90,7 +90,7 @@ def fit_jointly(curves: Sequence[Curve], dynamic: DynamicFit, options: BulkOptio
     misfit = Misfit(unknowns, fitted, MOST_ROWS, options.steps)
     # The two kinds of data count alike, however many rows each has.
     weights = [np.mean([each.weight for each in data]) for data in (dynamic.fitted, fitted)]
-    weight = math.sqrt(weights[0] / weights[1] * len(misfit.measured) / (2 * len(master.omega)))
+    weight = math.sqrt(weights[0] / weights[1] * len(misfit.measured) / master.measured.sum())
 
     def errors(values: np.ndarray) -> np.ndarray:
         return np.append(misfit(values), weight * master.errors(unknowns.spectrum(values)))
@@ -115,8 +115,8 @@ def fit_jointly(curves: Sequence[Curve], dynamic: DynamicFit, options: BulkOptio
     told = np.delete(np.arange(count), np.flatnonzero(shaping.moduli & np.equal(shaping.owners, 0))[0])
     names = [shaping.free[index].replace("branches.0", "branches") for index in told]
     warnings = [*diagnose_dynamic(dynamic, has_curves=True), *loose_parameters(names, best.jac[:, told], best.fun)]
-    warnings += absurd_exponents(material)
-    return result_of(shaping.law, material, count - 1 + 2 * len(kept), best.cost, curves, options, warnings, dynamic)
+    free, faults = count - 1 + 2 * len(kept), absurd_exponents(material)
+    return result_of(shaping.law, material, free, best.cost, curves, options, warnings, dynamic, faults)
 
 
 def _with_slow_branches(dynamic: DynamicFit, curves: Sequence[Curve], options: BulkOptions) -> Start:

@@ -5,7 +5,6 @@ overlap between sweeps, and holds on a plateau, where only the loss modulus tell
 """
 
 import dataclasses
-import itertools
 import math
 from collections.abc import Callable
 
@@ -14,13 +13,15 @@ from scipy.optimize import least_squares
 
 from ..config.shifts import GAS_CONSTANT, Arrhenius, Shift, Wlf
 from ..config.temperatures import celsius
+from ..experiments.sweep_rows import ONE_TEMPERATURE as ONE_TEMPERATURE
+from ..experiments.sweep_rows import isotherms
 from .spectrum import MasterCurve, rms
 
 _NEAREST_POLE, _FARTHEST_POLE = 5.0, 3000.0  # K below the coldest row
 _FEWEST_DECADES, _MOST_DECADES = 0.01, 40.0  # from the coldest row to the warmest
 _SCAN_DECADES, _SCAN_POLES = np.geomspace(0.3, 30, 14), (25.0, 70.0, 200.0)
+_EXACT = 1e-12
 _WORTH_A_PARAMETER = 20.0  # fall of χ² from which WLF is preferred
-_NEW_ISOTHERM, ONE_TEMPERATURE = 1.5, 4.0  # K: a gap between two groups, and the widest of one
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -56,7 +57,8 @@ class Superposition:
         if isotherms(self.kelvins).max() < 2:
             return arrhenius
         wlf, error = self._best(is_wlf=True)
-        return wlf if 4 * len(self.kelvins) * math.log(plain_error / error) > _WORTH_A_PARAMETER else arrhenius
+        gain = 2 * self.measured.measured.sum() * math.log(max(plain_error, _EXACT) / max(error, _EXACT))
+        return wlf if gain > _WORTH_A_PARAMETER else arrhenius
 
     def _constants(self, unknowns: np.ndarray) -> tuple[float, float]:
         coldest, warmest = float(self.kelvins.min()), float(self.kelvins.max())
@@ -83,13 +85,3 @@ class Superposition:
             return curve.moduli_at(np.linspace(*curve.log_times, times))[1]
 
         return errors
-
-
-def isotherms(kelvins: np.ndarray) -> np.ndarray:
-    """Numbers each row's group, from the coldest. Temperatures jitter, and a ramp is cut into slices."""
-    order, groups = np.argsort(kelvins), np.zeros(len(kelvins), int)
-    first = last = kelvins[order[0]]
-    for previous, row in itertools.pairwise(order):
-        is_new = kelvins[row] - last > _NEW_ISOTHERM or kelvins[row] - first > ONE_TEMPERATURE
-        groups[row], first, last = groups[previous] + is_new, kelvins[row] if is_new else first, kelvins[row]
-    return groups

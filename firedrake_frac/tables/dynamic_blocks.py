@@ -1,6 +1,7 @@
-"""Finds the blocks of a file that hold dynamic moduli, with their headings and their numbers."""
+"""Finds the blocks of a file that hold dynamic or relaxation moduli, with their headings and their numbers."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from ..config.files import read_bytes
 from ..config.tables import TableFile
 from ..errors import InputError
 from .blocks import Block, find_blocks
-from .dynamic_headings import DynamicHeading, parse_dynamic_heading
+from .dynamic_headings import DAMPINGS, RELAXATIONS, DynamicHeading, parse_dynamic_heading
 from .header import LEGEND, NEAREST_ROWS
 from .numbers import decimal_mark, to_floats
 from .reader import MAX_TABLE_MEGABYTES, read_sheets
@@ -18,8 +19,8 @@ from .sheet import NUMBER, WORD, Sheet, kind_of_cell
 from .table import span
 from .text import read_text
 
-_GLANCE, _LARGEST_WORKBOOK = 200_000, 2_000_000  # bytes: a long tensile test should not be read twice
-_TELLING = {"storage", "loss", "tangent"}
+_GLANCE = 200_000  # bytes: a long tensile test should not be read twice
+_TELLING = {"storage", "loss", "tangent", *RELAXATIONS}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -42,13 +43,37 @@ class DynamicBlock:
     def positions(self, quantity: str) -> list[int]:
         return [position for position, heading in self.headings.items() if heading.quantity == quantity]
 
+    @functools.cached_property
+    def moduli(self) -> list[int]:
+        """The positions of its storage moduli, or else of its relaxation moduli."""
+        if any(map(self.positions, ("storage", *DAMPINGS))):
+            return self.positions("storage")
+        return self.positions("relaxation") or self.positions("modulus")
+
+    @property
+    def is_relaxation(self) -> bool:
+        return bool(self.moduli) and self.headings[self.moduli[0]].quantity in RELAXATIONS
+
+    @functools.cached_property
+    def _texts(self) -> dict[int, str]:
+        positions = sorted({*self.block.numeric, *self.headings})
+        return dict(zip(positions, self.block.sheet.columns(self.rows, positions), strict=True))
+
+    @functools.cached_property
+    def _decimal(self) -> str:
+        cells = "\n".join(self._texts[position] for position in self.block.numeric).split("\n")
+        if not (decimal := self.source.decimal or decimal_mark(cells)):
+            raise self.error("is the comma a decimal mark, or between thousands? Set decimal to comma or point")
+        return decimal
+
+    def numbers_if_any(self, position: int) -> np.ndarray:
+        """Of a column that is not fitted, whose flaws do not matter."""
+        return to_floats(self._texts[position], self._decimal)[0]
+
     def numbers(self, position: int) -> np.ndarray:
         """As written, and NaN where a cell is empty or marked as missing."""
-        sheet = self.block.sheet
-        (text,), everything = sheet.columns(self.rows, [position]), sheet.columns(self.rows, self.block.numeric)
-        if not (decimal := self.source.decimal or decimal_mark("\n".join(everything).split("\n"))):
-            raise self.error("is the comma a decimal mark, or between thousands? Set decimal to comma or point")
-        numbers, units = to_floats(text, decimal)
+        sheet, text = self.block.sheet, self._texts[position]
+        numbers, units = to_floats(text, self._decimal)
         for row, cell, number in zip(self.rows, text.split("\n"), numbers, strict=True):
             if np.isnan(number) and kind_of_cell(cell) in (WORD, NUMBER):
                 where = f"sheet {sheet.name}, " * bool(sheet.name) + f"line {row + 1}"
@@ -63,7 +88,7 @@ def glance_at(source: TableFile) -> list[Sheet]:
     """Enough of a file to tell what it is."""
     content = read_bytes(Path(source.file), MAX_TABLE_MEGABYTES)
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        return read_sheets(source) if len(content) < _LARGEST_WORKBOOK else []
+        return read_sheets(source)
     return [read_text(Path(source.file), content[:_GLANCE])]
 
 
@@ -116,6 +141,8 @@ def _in_the_file(block: Block, above: list[list[str]]) -> tuple[dict[int, Dynami
             )
             for position in block.numeric
         }
-        if len(named := {heading.quantity for heading in found.values()} - {None}) > 1 and named & _TELLING:
+        named = {heading.quantity for heading in found.values()} - {None, "amplitude"}
+        is_oscillation = named & {"storage", "loss", "tangent"} and len(named - {"time", *RELAXATIONS}) > 1
+        if is_oscillation or ("time" in named and named & set(RELAXATIONS)):
             return found, index
     return {}, -1

@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from ..config.units import conversion_factor
 
@@ -17,7 +18,7 @@ BASE_UNITS = {
     "gap": "mm",
     "force": "N",
 }
-# Machines and people are careless with letter case, and mPa is never meant. A load cell's grams and pounds are forces.
+# Machines and people are careless with letter case, so a curve's mPa is MPa. A load cell's grams and pounds are forces.
 _SPELLINGS = {
     "s": "sec secs second seconds sek seg с сек 秒 초",
     "ms": "msec мс",
@@ -59,6 +60,7 @@ _RESPELLINGS = {
     r"(?<=m)\ufffd$": "2",
     r"^\ufffd(?=m$)": "μ",
 }
+_SOFTEST_IN_MILLIPASCAL, _STIFFEST_IN_MEGAPASCAL = 1e3, 1e5  # 1 Pa, and 100 GPa
 _RATIO = re.compile(r"([^\W\d]+)/([^\W\d]+)(\^?2|\*\*2)?|([^\W\d]+)[·.*_ ]([^\W\d]+)\^?[-−]2")
 
 
@@ -86,6 +88,22 @@ def scale(quantity: str, unit: str | None) -> float:
     if unit is None or (unit == "1" and not BASE_UNITS[quantity]):
         return 1.0
     return conversion_factor(unit, BASE_UNITS[quantity])
+
+
+def modulus_unit(written: str, largest: float) -> str:
+    """Its name for Pint. A rheometer's mPa is a millipascal and a typist's is MPa, which the size tells apart."""
+    if written != "mPa":
+        return known_unit(written) or written
+    if _SOFTEST_IN_MILLIPASCAL < largest < _STIFFEST_IN_MEGAPASCAL:
+        raise ValueError("mPa may be millipascal, or a slip for MPa")
+    return "MPa" if largest <= _SOFTEST_IN_MILLIPASCAL else "mPa"
+
+
+def units_stated(lines: Iterable[str], quantity: str) -> set[str]:
+    """Those of a title such as "Moduli in kPa". In a line with a number, a unit is that number's."""
+    texts = (re.sub(r"\bin (?=\S)", "", line) for line in lines if not re.search(r"\b\d", line))
+    tokens = (token for text in texts for token in re.findall(r"[^\s,;:=()\[\]]+", text))
+    return {token for token in tokens if known_unit(token) != "1" and measured_by(known_unit(token)) == quantity}
 
 
 @functools.lru_cache(maxsize=1000)
