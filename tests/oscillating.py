@@ -4,13 +4,14 @@ import numpy as np
 from tabular import text
 
 from firedrake_frac.calibration.dynamic import fit_dynamic
-from firedrake_frac.config.fits import BulkOptions
+from firedrake_frac.config.fits import BulkOptions, CurveFile
 from firedrake_frac.experiments.reading import Reading
-from firedrake_frac.experiments.sweeps import Sweep
+from firedrake_frac.experiments.sweeps import Sweep, is_dynamic, read_sweep
 
 CELSIUS, HERTZ = np.array([-30.0, -20, -10, 0, 10, 25, 40, 60]), np.geomspace(0.1, 100, 10)
 _TIMES = np.geomspace(1e-9, 1e3, 97)
 BROAD = 1.0, 4 / (1 + (_TIMES / 1e-6) ** 0.55) * np.exp(-1e-8 / _TIMES) + 0.004 / (1 + _TIMES / 100), _TIMES
+TWO_LINES = 0.5, np.array([0.3, 0.6]), np.array([1.0, 0.01])
 
 
 def wlf(celsius):
@@ -35,20 +36,40 @@ def measured(seed=0, noise=0.01, celsius=CELSIUS, hertz=HERTZ, **rubber):
     return t, f, *np.array([modulus.real, modulus.imag]) * rng.normal(1, noise, (2, len(t)))
 
 
+def options(nu=0.4999, branches=None):
+    unused = {"terms": None, "branch_terms": None, "paper_bounds": False, "fixed": {}, "starts": 1, "seed": 0}
+    return BulkOptions(branches=branches, nu=nu, steps=10, **unused)
+
+
+def read_one(tmp_path, content, **keys):
+    (path := tmp_path / "a.csv").write_text(content)
+    entry = CurveFile(file=str(path), **keys)
+    assert is_dynamic(entry)
+    return read_sweep(entry, path.name)
+
+
+def table(heading, *columns):
+    """A number stands for a column that is constant."""
+    return text(heading, *np.broadcast_arrays(*columns))
+
+
+def relaxation(time, spectrum=TWO_LINES):
+    at_rest, moduli, times = spectrum
+    return at_rest + (moduli * np.exp(-time[..., None] / times)).sum(axis=-1)
+
+
+def misses_two_lines(fit):
+    """The largest relative error of the fitted G(t)."""
+    moduli, tau = np.split(np.exp(fit.spectrum), [len(fit.spectrum) // 2 + 1])
+    time = np.geomspace(2e-3, 1e3, 30)
+    return abs(relaxation(time, (moduli[0], moduli[1:], 2 * tau)) / relaxation(time) - 1).max()
+
+
 def recovery(seed, shift=wlf, spectrum=BROAD):
     """The largest relative errors of a fit to noisy data, against the truth: in the shift factor, and in a modulus."""
     t, f, storage, loss = measured(seed, shift=shift, spectrum=spectrum)
-    unused = {
-        "terms": None,
-        "branch_terms": None,
-        "paper_bounds": False,
-        "fixed": {},
-        "starts": 1,
-        "seed": 0,
-        "steps": 10,
-    }
     sweep = Sweep("", f, t + 273.15, storage + 1j * loss, True, 1.0, False, Reading())
-    fit = fit_dynamic([sweep], BulkOptions(branches=None, nu=0.48, **unused), None)
+    fit = fit_dynamic([sweep], options(nu=0.48), None)
     found, true = fit.curve.response(fit.spectrum)[0], shear_modulus(f, t, shift, spectrum)
     ratios = (
         10 ** (fit.shift.log_factor(t + 273.15) - shift(t)),

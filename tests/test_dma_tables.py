@@ -3,7 +3,7 @@
 import numpy as np
 import openpyxl
 import pytest
-from oscillating import exports, measured
+from oscillating import exports, measured, read_one
 from tabular import text
 
 from firedrake_frac import InputError
@@ -78,3 +78,91 @@ def test_a_row_that_the_instrument_missed_is_left_out_and_counted(tmp_path):
 def test_refusals(tmp_path, name, content, expected):
     with pytest.raises(InputError, match=expected):
         read(tmp_path / name, content)
+
+
+RADIANS = 2 * np.pi
+
+
+@pytest.mark.parametrize(
+    ("heading", "per_hertz"),
+    {
+        "Frequency (MHz)": 1e-6,
+        "Frequency (mHz)": 1e3,
+        "f [kHz]": 1e-3,
+        "frequency_uHz": 1e6,
+        "Frequency (min-1)": 60,
+        "Frequency (min⁻¹)": 60,
+        "Frequenz (U/min)": 60,
+        "Frequency [cpm]": 60,
+        "Angular frequency (rpm)": 60,
+        "f (1/h)": 3600,
+        "Frequency (1/s)": 1,
+        "Fréquence (Hz)": 1,
+        "Частота (Гц)": 1,
+        "Winkelfrequenz [1/s]": RADIANS,
+        "Pulsation (s-1)": RADIANS,
+        "角周波数 (1/s)": RADIANS,
+        "omega": RADIANS,
+        "Frequency (rad·s⁻¹)": RADIANS,
+        "Angular frequency (1/min)": 60 * RADIANS,
+    }.items(),
+)
+def test_units_of_frequency(tmp_path, heading, per_hertz):
+    sweep = read_one(tmp_path, text([f"T (°C),{heading},G' (MPa),G'' (MPa)"], T, per_hertz * F, STORAGE, LOSS))
+    assert_is_the_rubber([sweep])
+    assert sweep.reading.warnings == []
+
+
+@pytest.mark.parametrize(
+    ("heading", "per_hertz", "per_megapascal"),
+    [
+        (["T (°C),f (Hz),G' (mPa),G'' (mPa)"], 1, 1e9),
+        (["T (°C),f (Hz),G' (mPa),G'' (mPa)"], 1, 1),
+        (["T (°C),f (Hz),G' (dyn/cm²),G'' (dyn/cm²)"], 1, 1e7),
+        (["T,f,G',G''", "°C,Hz,Pa,"], 1, 1e6),
+        (["Moduli in kPa; frequency in rad/s", "T (°C),frequency,G',G''"], RADIANS, 1e3),
+    ],
+)
+def test_units_of_moduli_wherever_they_stand(tmp_path, heading, per_hertz, per_megapascal):
+    content = text(heading, T, per_hertz * F, per_megapascal * STORAGE, per_megapascal * LOSS)
+    assert_is_the_rubber([read_one(tmp_path, content)])
+
+
+@pytest.mark.parametrize(
+    ("written", "in_place_of", "named"),
+    [
+        ("Frequency (MHZ)", "f (Hz)", "'MHZ'"),
+        ("Frequency (cph)", "f (Hz)", "'cph'"),
+        ("Frequency (10³ rad/s)", "f (Hz)", "'103 rad/s'"),
+        ("Sudut frequency (1/s)", "f (Hz)", "'Sudut 1/s'"),
+        ("Temp (°R)", "T (°C)", "'R'"),
+        ("tan δ (x1000)", "G'' (MPa)", "'x1000'"),
+        ("delta (mrad)", "G'' (MPa)", "'mrad'"),
+    ],
+)
+def test_a_unit_that_is_not_understood_is_refused_by_name(tmp_path, written, in_place_of, named):
+    with pytest.raises(InputError, match=f"{named} is not understood as a unit"):
+        read_one(tmp_path, text([NAMES.replace(in_place_of, written)], *DATA))
+
+
+def test_a_frequency_without_a_unit_gets_a_warning(tmp_path):
+    (warning,) = read_one(tmp_path, text([NAMES.replace("f (Hz)", "Frequency")], *DATA)).reading.warnings
+    assert "Hz is assumed" in warning
+
+
+def test_a_master_curve_is_not_shifted_again(tmp_path):
+    sweep = read_one(tmp_path, text([NAMES.replace("f (", "Reduced frequency (")], *DATA))
+    assert np.isnan(sweep.kelvins).all()
+
+
+@pytest.mark.parametrize("keys", [{}, {"sheet": "Sweep"}])
+@pytest.mark.parametrize(("clamp", "in_shear"), [("Film tension", False), ("25 mm parallel plate", True)])
+def test_the_clamp_may_be_named_on_another_sheet(tmp_path, keys, clamp, in_shear):
+    book = openpyxl.Workbook()
+    for row in (["Instrument", "Rheometer"], ["Axial force", "Compression"], ["Geometry name", clamp]):
+        book.active.append(row)
+    page = book.create_sheet("Sweep")
+    for row in (["T (°C)", "f (Hz)", "Storage modulus (MPa)", "Loss modulus (MPa)"], *np.transpose(DATA).tolist()):
+        page.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert read(tmp_path / "a.xlsx", **keys)[0].in_shear == in_shear

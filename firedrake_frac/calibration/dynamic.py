@@ -11,7 +11,7 @@ from ..config.fits import BulkOptions
 from ..config.shifts import Shift
 from ..config.temperatures import kelvin
 from ..errors import InputError
-from ..experiments.sweep_rows import ONE_TEMPERATURE
+from ..experiments.sweep_rows import ONE_TEMPERATURE, in_a_ramp
 from ..experiments.sweeps import Sweep
 from .loss_floor import LossFloor, find_floor
 from .spectrum import MasterCurve, fit_spectrum, rms
@@ -19,7 +19,8 @@ from .superposition import Superposition
 
 ROOM = kelvin("23degC")
 _NEAR = 10.0  # K: how far outside the data the reference may lie
-_MOST_ROWS, _MOST_BRANCHES = 600, 30
+_MOST_ROWS, _MOST_BRANCHES, _FEW_LINES = 600, 30, 8
+_NO_MASTER_CURVE = 0.03  # RMS error of a dense spectrum
 _RIPPLE, _OVER_THE_NOISE = 0.003, 1.04  # what fewer branches may add to a dense spectrum's RMS error
 
 
@@ -31,6 +32,7 @@ class DynamicFit:
     nu: float
     least_error: float  # that any number of branches would leave
     floor: LossFloor | None = None
+    unexplained_ramps: Sequence[str] = ()  # the files whose temperature ramps are left out
 
     @property
     def fitted(self) -> list[Sweep]:
@@ -78,6 +80,35 @@ def reference_of(sweeps: Sequence[Sweep], options: BulkOptions) -> float:
 
 def fit_dynamic(sweeps: Sequence[Sweep], options: BulkOptions, given: Shift | None) -> DynamicFit:
     """`given` is the shift of `material=`, which holds if the data have one temperature."""
+    fit = _fit_all(sweeps, options, given)
+    ramps = {each: in_a_ramp(each.frequency, each.kelvins) & (not each.hold_out) for each in sweeps}
+    rest = [_of_rows(sweep, ~rows) for sweep, rows in ramps.items() if not rows.all()]
+    if fit.least_error < _NO_MASTER_CURVE or not any(map(np.any, ramps.values())) or not _can_be_fitted(rest, options):
+        return fit
+    if (without := _fit_all(rest, options, given)).least_error > fit.least_error / 2:
+        return fit
+    for sweep, rows in ramps.items():
+        sweep.reading.left_out += [f"a temperature ramp of {rows.sum()} rows"] * bool(rows.any())
+    return dataclasses.replace(without, unexplained_ramps=[sweep.name for sweep, rows in ramps.items() if rows.any()])
+
+
+def _of_rows(sweep: Sweep, rows: np.ndarray) -> Sweep:
+    own = {name: getattr(sweep, name)[rows] for name in ("frequency", "kelvins", "modulus")}
+    return dataclasses.replace(sweep, **own)
+
+
+def _can_be_fitted(sweeps: Sequence[Sweep], options: BulkOptions) -> bool:
+    """As the options ask. Data at one temperature give no shift, so none may be asked for, nor any held out."""
+    fitted, asks_for_a_shift = (
+        [each for each in sweeps if not each.hold_out],
+        options.reference or options.shift != "auto",
+    )
+    if not fitted or len(np.unique(column(fitted, "frequency"))) < (options.branches or 3) + 2:
+        return False
+    return finds_a_shift(sweeps) or (not asks_for_a_shift and np.ptp(column(sweeps, "kelvins")) <= ONE_TEMPERATURE)
+
+
+def _fit_all(sweeps: Sequence[Sweep], options: BulkOptions, given: Shift | None) -> DynamicFit:
     fitted = [sweep for sweep in sweeps if not sweep.hold_out]
     measured, kelvins = _thinned(fitted, None, options.nu)
     if len(measured.omega) < (options.branches or 1) + 2:
@@ -125,7 +156,13 @@ def _branches(curve: MasterCurve, count: int | None) -> tuple[np.ndarray, float]
             enough, best = count, spectrum
         else:
             too_few = count
-    return fit_spectrum(curve, enough) if best is None else best, least_error
+    if best is None:
+        best = fit_spectrum(curve, enough)
+    # Spare branches cannot vanish, so a few lines that leave the loss modulus near 0 are fitted worse by many.
+    for count in range(1, min(enough, _FEW_LINES + 1)):
+        if rms(curve.errors(best)) > 2 * good_enough(least_error):
+            best = min(best, fit_spectrum(curve, count), key=lambda spectrum: rms(curve.errors(spectrum)))
+    return best, least_error
 
 
 def _together(superposition: Superposition, unknowns: np.ndarray, spectrum: np.ndarray) -> list[np.ndarray]:

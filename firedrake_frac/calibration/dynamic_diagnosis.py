@@ -58,7 +58,10 @@ def kind_of_data(curve: MasterCurve) -> str:
 
 def diagnose_dynamic(fit: DynamicFit, has_curves: bool) -> list[str]:
     curve, found = fit.curve_of(fit.fitted), [text for sweep in fit.sweeps for text in sweep.reading.warnings]
-    found += _about_the_floor(fit)
+    found += _about_the_floor(fit) + [
+        f"the temperature ramp in {name} does not superpose with the frequency sweeps, and is left out"
+        for name in fit.unexplained_ramps
+    ]
     if fit.shift and (gap := np.diff(np.sort(np.log10(curve.omega))).max()) > _WIDEST_GAP + 1e-9:
         mend = "add temperatures in between"
         found.append(f"the master curve has a gap of {gap:.2g} decades, across which the shift is uncertain; {mend}")
@@ -83,11 +86,11 @@ def _about_the_floor(fit: DynamicFit) -> list[str]:
         return []
     curve = master_curve(fit.fitted, fit.shift, fit.nu)
     hertz = curve.omega[(curve.modulus.imag > 0) & (fit.floor.removed_from(curve).modulus.imag == 0)] / (2 * np.pi)
-    level = f"tan δ = {fit.floor.level:.2g}" if fit.floor.of_tangent else f"{fit.floor.level:.2g} MPa in shear"
+    level = f"tan δ = {fit.floor.up_to:.2g}" if fit.floor.of_tangent else f"{fit.floor.up_to:.2g} MPa in shear"
     return [
-        f"the loss modulus rests on a floor of {level}, where the storage modulus is too flat for any relaxation to "
-        f"explain it; it is left out in {len(hertz)} rows from {hertz.min():.3g} to {hertz.max():.3g} Hz, so the "
-        "material damps less there than was measured"
+        "the loss modulus rests on a floor, of noise or of damping that the slope of the storage modulus does not "
+        f"explain; below {level} it is left out, in {len(hertz)} rows from {hertz.min():.3g} to {hertz.max():.3g} Hz, "
+        "so the material may damp less there than was measured"
     ]
 
 

@@ -50,8 +50,8 @@ def write_dynamic(folder: Path, fit: DynamicFit) -> tuple[dict[str, Any], list[B
         "relaxation_modulus": curve.modulus.real,
         "model_relaxation_modulus": model.real,
     }
-    for rows, own in ((~curve.is_relaxation, of_sine), (curve.is_relaxation, of_step)):
-        columns |= {name: np.where(rows, values, np.array(None)) for name, values in own.items() if rows.any()}
+    for chosen, own in ((~curve.is_relaxation, of_sine), (curve.is_relaxation, of_step)):
+        columns |= {name: np.where(chosen, values, np.array(None)) for name, values in own.items() if chosen.any()}
     write_columns(folder / TABLE, {name: values.tolist() for name, values in columns.items()})
     summary: dict[str, Any] = {
         "data": kind_of_data(curve),

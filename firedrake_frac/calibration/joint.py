@@ -13,10 +13,12 @@ from scipy.optimize import least_squares
 from ..config.branches import Branch, Spring
 from ..config.fits import BulkOptions
 from ..config.materials import Material
+from ..errors import InputError
+from ..experiments.sweep_rows import ONE_TEMPERATURE
 from .bulk import MOST_ROWS, BulkResult, result_of, scout
 from .curves import Curve
 from .diagnosis import absurd_exponents, loose_parameters
-from .dynamic import DynamicFit
+from .dynamic import DynamicFit, column
 from .dynamic_diagnosis import diagnose_dynamic
 from .misfit import Misfit
 from .parameters import AT_REST, Parameters, Start
@@ -77,6 +79,10 @@ class _Unknowns:
 
 def fit_jointly(curves: Sequence[Curve], dynamic: DynamicFit, options: BulkOptions, shaping: Parameters) -> BulkResult:
     fitted, master, count = [curve for curve in curves if not curve.hold_out], dynamic.curve, len(shaping.free)
+    kelvins = np.append(column(dynamic.sweeps, "kelvins"), [curve.kelvins for curve in curves if curve.kelvins])
+    if dynamic.unexplained_ramps and not dynamic.shift and np.ptp(kelvins) > ONE_TEMPERATURE:
+        problem = "its temperature ramp does not superpose with the frequency sweeps, so the curves cannot be shifted"
+        raise InputError(f"{dynamic.unexplained_ramps[0]}: {problem}; fit tests at one temperature")
     spectrum = _with_slow_branches(dynamic, fitted, options)
     held = _Unknowns(shaping, len(spectrum.values) // 2, spectrum.values[1:])
 

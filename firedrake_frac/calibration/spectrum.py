@@ -53,8 +53,8 @@ class MasterCurve:
         return -np.log(self.omega.max()) - _FASTER, (slower - np.log(self.omega)).max()
 
     def of_rows(self, rows: np.ndarray) -> "MasterCurve":
-        own = (each[rows] for each in (self.omega, self.modulus, self.in_shear, self.weight))
-        return MasterCurve(*own, nu=self.nu, is_relaxation=self.is_relaxation[rows])
+        names = ("omega", "modulus", "in_shear", "weight", "is_relaxation")
+        return dataclasses.replace(self, **{name: getattr(self, name)[rows] for name in names})
 
     def response(self, spectrum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The moduli, and their derivatives. A spectrum is ln G at rest, each branch's ln G, and each ln `tau`."""

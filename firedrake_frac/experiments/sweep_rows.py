@@ -40,6 +40,12 @@ def at_one_frequency(rows: np.ndarray) -> list[np.ndarray]:
     return np.split(rows, 1 + np.flatnonzero(changes | (abs(np.diff(rows["kelvins"])) > NEW_ISOTHERM)))
 
 
+def in_a_ramp(frequency: np.ndarray, kelvins: np.ndarray) -> np.ndarray:
+    """Marks the rows that keep one frequency while the temperature changes."""
+    runs = np.split(kelvins, 1 + np.flatnonzero(abs(np.diff(np.log(frequency))) > _SAME_FREQUENCY))
+    return np.repeat([len(run) > 3 and np.ptp(run) > ONE_TEMPERATURE for run in runs], list(map(len, runs)))
+
+
 def other_sweep(run: np.ndarray, usual_length: float) -> str:
     """What a run of rows at one frequency is, unless it is a temperature ramp or the repeated readings of a point."""
     if len(run) < 3 or np.ptp(run["kelvins"]) > ONE_TEMPERATURE:
@@ -58,7 +64,7 @@ def linear_part(sweep: np.ndarray) -> np.ndarray:
     """Of an amplitude sweep: the rows before the storage modulus leaves its first value for good."""
     sweep = np.sort(sweep[np.isfinite(sweep["amplitude"])], order="amplitude")
     plateau = np.median(sweep["storage"][: 1 + len(sweep) // 4])
-    within = np.flatnonzero(abs(sweep["storage"] / plateau - 1) <= _LINEAR)
+    within = np.flatnonzero(abs(sweep["storage"] / plateau - 1) <= _LINEAR / 2)
     return sweep[: 1 + within.max(initial=0)]
 
 

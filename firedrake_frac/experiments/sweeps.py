@@ -32,6 +32,7 @@ _CLAMP = re.compile(
     r"\W*(?:clamp|geometr|fixture|sample ?holder|probenhalter|me(?:asuring |ss)system|(?:deformation|test) ?mode)", re.I
 )
 _MOST_LEFT_OUT = 0.3  # of the rows
+_HELD = 0.9  # the least strain over the largest
 _LARGE_STRAIN = 10.0  # %, in tension
 Part = tuple[SweepColumns, np.ndarray]  # a sweep's columns, and those of its rows that are kept
 
@@ -64,9 +65,14 @@ def is_dynamic(entry: CurveFile) -> bool:
 
 
 def _is_a_curve(entry: CurveFile, block: DynamicBlock, sheets: list[Sheet]) -> bool:
-    """A stress and a strain in tension say more than the modulus beside them, since they hold at large strain too."""
-    quantities = {parse_heading(heading.text).quantity for heading in block.headings.values()}
-    if not (quantities & set(LOADS) and quantities & set(DEFORMATIONS)):
+    """A stress under a rising strain, in tension, says more than the modulus beside it: it holds at large strain."""
+    quantities = {position: parse_heading(heading.text).quantity for position, heading in block.headings.items()}
+    if not (set(quantities.values()) & set(LOADS) and set(quantities.values()) & set(DEFORMATIONS)):
+        return False
+    strains = [
+        abs(block.numbers_if_any(each)) for each, name in quantities.items() if name in ("strain", "displacement")
+    ]
+    if strains and all(np.fmin.reduce(strain) > _HELD * np.fmax.reduce(strain) for strain in strains):
         return False
     mode = _mode(entry, [block], sheets)
     return not (mode and mode[0])
@@ -118,18 +124,14 @@ def _blocks(entry: CurveFile, sheets: list[Sheet], reading: Reading) -> list[Dyn
 def _valid_rows(sweeps: list[SweepColumns], reading: Reading) -> list[Part]:
     is_relaxation = sweeps[0].block.is_relaxation
     if not is_relaxation and (others := [each for each in sweeps if not each.has_frequency]):
-        # An amplitude sweep need not list its one frequency.
-        unexplained = [each for each in others if each.amplitude_unit is None]
-        if unexplained or len(others) == len(sweeps):
-            raise (unexplained or others)[0].block.error(
-                "has dynamic moduli, and no frequency; name its column with columns"
-            )
+        if len(others) == len(sweeps):  # else they are a sweep that does not list its one frequency
+            raise others[0].block.error("has dynamic moduli, and no frequency; name its column with columns")
         reading.left_out.append(f"the moduli without a frequency in {listed([each.block.place for each in others], 3)}")
         sweeps = [each for each in sweeps if each.has_frequency]
     parts, filled = [], 0
     for columns in sweeps:
         rows = columns.rows()
-        filled += np.count_nonzero(np.isfinite(rows["storage"]) | (rows["loss"] > 0))
+        filled += int(np.sum(np.isfinite(rows["storage"]) | (rows["loss"] > 0)))
         kept = (rows["time"] > 0) if is_relaxation else (rows["frequency"] > 0) & (rows["loss"] > 0)
         kept &= (rows["storage"] > 0) & (np.isfinite(rows["kelvins"]) | (not columns.has_temperatures))
         parts += [(columns, rows[kept])] * bool(kept.any())
@@ -156,7 +158,8 @@ def _frequency_sweeps(parts: list[Part], reading: Reading) -> list[Part]:
     others = [(kind, *run) for kind, run in zip(kinds, runs, strict=True) if kind]
     of_amplitude = [(columns, run) for kind, columns, run in others if kind == "an amplitude sweep"]
     if kept := [run for kind, run in zip(kinds, runs, strict=True) if not kind]:
-        reading.left_out += [listed([f"{kind} in {_place(*run)}" for kind, *run in others], 3)] * bool(others)
+        places = [f"{kind} in {_place(columns, run)}" for kind, columns, run in others]
+        reading.left_out += [listed(places, 3)] * bool(places)
         reading.warnings += _softening(kept, of_amplitude, reading.file)
     elif len({round(np.log(run["frequency"][0]), 1) for _, run in of_amplitude}) > 2:
         kept = [(columns, sweep_rows.linear_part(run)) for columns, run in of_amplitude]

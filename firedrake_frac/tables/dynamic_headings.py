@@ -37,7 +37,8 @@ _OTHER = re.compile(
 )
 _NO_AMPLITUDE = re.compile(r"stat|pre|mean|offset|stress|spannung|force|kraft|torque|moment|recover")
 _MODULUS_WORDS = re.compile(
-    rf"(?i){_SYMBOL}(?:'+|(?:double ?)?prime|pp?\b|rel\w*|\(t\))|^[eg](?: ?[rt])?\b|\b[EG]\b(?!/)|modul\w*|stor(?:age)?"
+    rf"(?i){_SYMBOL}(?:'+|(?:double ?)?prime|pp?\b|rel\w*|\(t\))|^[eg](?: ?[rt])?\b|\b[EG]\b(?!/(?![kMG]?Pa))"
+    r"|modul\w*|stor(?:age)?"
     rf"|loss|elastic|viscous|shear|schub|tensile|young'?s?|relax\w*|\bin\b|\bd[ei] \w+|{_STORAGE}|{_LOSS}|弾性率|模量"
 )
 _PLAIN_WORDS = re.compile(
@@ -80,7 +81,8 @@ def parse_dynamic_heading(text: str, below: str = "") -> DynamicHeading:
             DynamicHeading(text) if is_a_letter or is_shifted else DynamicHeading(text, quantity, unit, _symbol(name))
         )
     if quantity == "frequency":
-        return _frequency(text, name, whole)
+        is_scaled = re.search(r"\b10\S* ?(?:k?Hz|rad)", tidied(text))  # in its heading, 10³ Hz is a unit
+        return _frequency(text, name, f"{whole} {is_scaled[0]}" if is_scaled else whole)
     if quantity == "temperature":
         return _temperature(text, name, whole)
     if quantity == "amplitude":
@@ -95,7 +97,9 @@ def parse_dynamic_heading(text: str, below: str = "") -> DynamicHeading:
 
 
 def _symbol(name: str) -> str:
-    if letter := re.search(r"(?i)(?<![^\W\d])([eg])(?:\s?'|(?:double)?prime|pp?\b|rel|\b(?!/))|^([eg])[rt]?\b", name):
+    if letter := re.search(
+        r"(?i)(?<![^\W\d])([eg])(?:\s?'|(?:double)?prime|pp?\b|rel|\b(?!/(?![kMG]?Pa)))|^([eg])[rt]?\b", name
+    ):
         return (letter[1] or letter[2]).upper()
     return "G" if re.search("(?i)shear|schub", name) else "E" * bool(re.search("(?i)tensile|young", name))
 
@@ -131,7 +135,9 @@ def _temperature(text: str, name: str, whole: str) -> DynamicHeading:
 
 def _time(text: str, name: str, whole: str) -> DynamicHeading:
     """A relaxation time belongs to a term of a series, and is no time of a test."""
-    if "time" not in map(MEANINGS.get, words_in(name)) or re.search(r"(?i)relax|retard|\bl(?:og|g|n)|shift\b", name):
+    if "time" not in map(MEANINGS.get, words_in(name)) or re.search(
+        r"(?i)relax|retard|\bl(?:og|g|n)|shift\b| [ijk]\b", name
+    ):
         return DynamicHeading(text)
     since_the_step, is_reduced = r"step|decay|interval|abschnitts?", bool(re.search(_REDUCED, name, re.I))
     rest = re.sub(rf"(?i){since_the_step}|{_REDUCED}|\bin\b", " ", whole)
