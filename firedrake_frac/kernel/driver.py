@@ -14,6 +14,7 @@ from .update import respond_2d
 Mode = Literal["uniaxial", "equibiaxial", "pure_shear"]
 # The lateral stretch goes as this power of the axial one. In uniaxial tension that is only the first guess.
 _LATERAL_POWER = {"uniaxial": -0.5, "equibiaxial": 1.0, "pure_shear": 0.0}
+_NEWTON_STEPS = 12
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -69,7 +70,7 @@ def _march(
         for iteration in range(100):
             # np.bool_ keeps Numba from compiling the kernel once more, for literal arguments.
             respond_2d(branches, points, rows, np.bool_(True), np.bool_(True), np.bool_(True))
-            if _free_lateral_faces(points, powers, iteration == 98) and _free_ends(points, powers, is_slack[step]):
+            if _free_lateral_faces(points, powers, iteration) and _free_ends(points, powers, is_slack[step]):
                 break
         for lane in range(lanes):
             results[0, step, lane], results[1, step, lane] = points.stress[lane, 0], F[lane, 3]
@@ -84,14 +85,17 @@ def _march(
 
 
 @cached
-def _free_lateral_faces(points: Points, powers: np.ndarray, give_up: bool) -> bool:
+def _free_lateral_faces(points: Points, powers: np.ndarray, iteration: int) -> bool:
     """A Newton step on τ₂₂ = 0 in ln λ₂, in the uniaxial lanes. Returns whether none was needed."""
     converged = True
     for lane in range(len(powers)):
         lateral, P = points.F[lane, 3], points.stress[lane, 3]
         correction = -P / (P + lateral * points.tangent[lane, 15])
+        if iteration >= _NEWTON_STEPS:
+            # A law that stiffens steeply has next to no stiffness across the pull, so rounding hides τ₂₂. But λ₂ = λ₃.
+            correction = (points.thickness_strain[lane, 0] - np.log(lateral)) / 2
         if powers[lane] < 0 and abs(correction) > 1e-11:
-            points.F[lane, 3] *= np.nan if give_up else np.exp(min(0.2, max(-0.2, correction)))
+            points.F[lane, 3] *= np.nan if iteration == 98 else np.exp(min(0.2, max(-0.2, correction)))
             converged = False
     return converged
 
