@@ -13,9 +13,9 @@ from ..config.shifts import keys_of
 from ..config.stability import Onset, onsets_of_instability
 from ..errors import InputError
 from ..law_cautions import about_the_energies
+from . import diagnosis
 from .coverage import range_of
 from .curves import Curve
-from .diagnosis import absurdities, instabilities, loose_parameters, misfits, untested_times
 from .dynamic import DynamicFit
 from .dynamic_diagnosis import poor_dynamic_fit
 from .misfit import Misfit, Unknowns
@@ -59,8 +59,9 @@ def fit_bulk(curves: Sequence[Curve], options: BulkOptions, parameters: Paramete
     finals = [misfit.search(start, _FINAL_EVALUATIONS)[1] for start in starts[:_FINALISTS]]
     best = min(finals, key=lambda found: found.cost)
     material = parameters.material(best.x)
-    warnings = [*untested_times(material, fitted), *loose_parameters(parameters.free, best.jac, best.fun)]
-    faults = absurdities(material, fitted)
+    warnings = diagnosis.untested_times(material, fitted)
+    warnings += diagnosis.loose_parameters(parameters.free, best.jac, best.fun)
+    faults = diagnosis.absurdities(material, fitted)
     return result_of(parameters.law, material, len(parameters.free), best.cost, curves, options, warnings, None, faults)
 
 
@@ -98,11 +99,19 @@ def result_of(
     faults: Sequence[str] = (),
 ) -> BulkResult:
     material = dataclasses.replace(material, **keys_of(dynamic.shift if dynamic else material.shift))
+    fitted = [curve for curve in curves if not curve.hold_out]
     predictions = Predictor(curves, options.steps)(material) if curves else []
     onsets = onsets_of_instability([material.equilibrium], material.springs)
-    unstable = instabilities(material, [curve for curve in curves if not curve.hold_out], onsets) if curves else []
-    of_moduli = poor_dynamic_fit(dynamic, bool(curves)) if dynamic else []
-    faults = [*misfits(curves, predictions), *of_moduli, *faults, *unstable]
+    faults = [*(poor_dynamic_fit(dynamic, bool(curves)) if dynamic else ()), *faults]
+    unstable = diagnosis.instabilities(material, fitted, onsets) if curves else []
+    if curves:
+        faults = [
+            *diagnosis.unfit_data(fitted),
+            *diagnosis.misfits(curves, predictions),
+            *diagnosis.change_of_volume(material, Predictor(fitted, options.steps).volume_changes(material)),
+            *faults,
+            *(unstable or diagnosis.instabilities_nearby(fitted, onsets)),
+        ]
     fitted_on = dataclasses.replace(range_of(curves, dynamic), warnings=_in_brief(faults))
     return BulkResult(
         law=law,

@@ -1,5 +1,6 @@
 """Measured curves, read from users' tables."""
 
+import copy
 import dataclasses
 import glob
 import os
@@ -12,12 +13,14 @@ from ..config.fits import CurveFile
 from ..config.temperatures import kelvin
 from ..errors import InputError
 from ..experiments.conversion import Test, stretch_and_stress
+from ..experiments.homogeneity import departures, doubts_of_kind, refuse_other_tests
 from ..experiments.reading import Reading
 from ..experiments.selection import find_tests
+from ..experiments.slack import row_of_contact, slack_after_unloading
 from ..kernel.driver import Mode
 from ..tables.headings import DEFORMATIONS, LOADS
 from ..tables.reader import read_table
-from ..tables.table import Channel
+from ..tables.table import Channel, listed
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Curve:
     hold_out: bool
     reading: Reading
     kelvins: float | None = None
+    after_slack: tuple[int, ...] = ()  # the rows before which some were left out, as the specimen bore no load
 
     @property
     def course(self) -> str:
@@ -85,21 +89,54 @@ def _matching(pattern: str) -> list[str]:
 def _curves_of(entry: CurveFile, name: str, needs_time: bool) -> list[Curve]:
     units = {"stress": entry.stress_unit, "strain": entry.strain_unit}
     table = read_table(entry, (DEFORMATIONS, LOADS), _guess_columns, units)
-    curves: list[Curve] = []
-    for test, clock in find_tests(table, entry):
-        stretch, stress = stretch_and_stress(test)
-        reading, rows = test.reading, test.rows
-        time = _time(test, clock, stretch) if needs_time else None
-        used = [test.deformation, test.load, *([clock] if clock and needs_time else [])]
-        reading.rows, reading.lines, reading.assumes_unit = len(rows), table.span(rows), not test.load.heading.unit
-        reading.columns = [channel.reading for channel in sorted(used, key=lambda channel: channel.position)]
-        reading.warnings += [str(table.error(problem, rows[row])) for row, problem in _oddities(stretch)]
-        own_name = name + f" [{reading.specimen}]" * bool(reading.specimen)
-        kelvins = kelvin(entry.temperature) if entry.temperature else None
-        curves.append(
-            Curve(own_name, entry.test, time, stretch, stress, entry.weight, entry.hold_out, reading, kelvins)
-        )
-    return curves
+    return [_curve_of(test, clock, name, needs_time) for test, clock in find_tests(table, entry)]
+
+
+def _curve_of(test: Test, clock: Channel | None, name: str, needs_time: bool) -> Curve:
+    refuse_other_tests(test)
+    test, stretch, stress = _from_contact(test)
+    table, entry, reading = test.table, test.entry, test.reading
+    time = _time(test, clock, stretch) if needs_time else None
+    reading.faults = [f"{os.path.basename(entry.file)}: {problem}" for problem in departures(test, stretch)]
+    reading.warnings += [*reading.faults, *(str(table.error(doubt)) for doubt in doubts_of_kind(test))]
+    reading.warnings += [str(table.error(problem, test.rows[row])) for row, problem in _oddities(stretch)]
+    kept = np.ones(len(stretch), bool)
+    if entry.cut_slack and (spells := slack_after_unloading(stretch - 1, stress, time)):
+        kept[np.concatenate(spells)] = False
+        cause = "hangs slack" if stretch[spells[0][0] - 1] > 1 else "has lost contact with the platen, or is slack,"
+        places = listed([table.span(test.rows[spell]) for spell in spells])
+        reading.left_out.insert(0, f"{places}, where the specimen {cause} and bears no load")
+    rows, used = test.rows[kept], [test.deformation, test.load, *([clock] if clock and needs_time else [])]
+    reading.rows, reading.lines, reading.assumes_unit = len(rows), table.span(rows), not test.load.heading.unit
+    reading.columns = [channel.reading for channel in sorted(used, key=lambda channel: channel.position)]
+    return Curve(
+        name=name + f" [{reading.specimen}]" * bool(reading.specimen),
+        mode=entry.test,
+        time=None if time is None else time[kept],
+        stretch=stretch[kept],
+        stress=stress[kept],
+        weight=entry.weight,
+        hold_out=entry.hold_out,
+        reading=reading,
+        kelvins=kelvin(entry.temperature) if entry.temperature else None,
+        after_slack=tuple((np.flatnonzero(np.diff(np.flatnonzero(kept)) > 1) + 1).tolist()),
+    )
+
+
+def _from_contact(test: Test) -> tuple[Test, np.ndarray, np.ndarray]:
+    """With its stretch and stress. After slack or an approach, the deformation counts from where the load sets in."""
+    entry, reading = test.entry, copy.deepcopy(test.reading)
+    stretch, stress = stretch_and_stress(test)
+    if not entry.cut_slack or entry.tare not in (None, "load") or not (row := row_of_contact(stretch - 1, stress)):
+        return test, stretch, stress
+    reading.left_out.insert(0, f"{test.table.span(test.rows[:row])}, as slack or an approach")
+    entry = dataclasses.replace(entry, tare="both" if entry.tare else "deformation")
+    test = dataclasses.replace(test, entry=entry, rows=test.rows[row:], reading=reading)
+    test.warn(
+        f"it bears no load up to a stretch of {stretch[row]:.3g}, which is taken for slack or an approach, so the test "
+        "starts there; if the specimen is that soft, set cut_slack to false"
+    )
+    return test, *stretch_and_stress(test)
 
 
 def _time(test: Test, clock: Channel | None, stretch: np.ndarray) -> np.ndarray:
@@ -126,7 +163,19 @@ def _time(test: Test, clock: Channel | None, stretch: np.ndarray) -> np.ndarray:
     if not np.ptp(time):
         raise table.error("the time does not advance")
     test.reading.remarks += ["rate not used, since there is a time"] * (rate is not None)
-    return time - (time[0] if abs(stretch[0] - 1) < 0.01 * np.ptp(stretch) else min(time[0], 0))
+    return time - time[0] + _time_to_first_row(time, stretch)
+
+
+def _time_to_first_row(time: np.ndarray, stretch: np.ndarray) -> float:
+    """From rest. If a ramp lacks its first rows its speed tells, since the clock may have run since an earlier test."""
+    travel, lead = np.abs(stretch - stretch[0]), abs(stretch[0] - 1)
+    if lead < 0.01 * np.ptp(stretch):
+        return 0.0
+    row = int(np.argmax(travel >= lead / 2))
+    if not row or abs(stretch[row] - 1) < lead:
+        return max(float(time[0]), 0.0)
+    by_speed = float(lead * (time[row] - time[0]) / travel[row])
+    return by_speed if time[0] > 2 * by_speed else max(float(time[0]), 0.0)
 
 
 def _guess_columns(values: np.ndarray) -> list[str] | None:

@@ -26,10 +26,11 @@ class CurveFile(TableFile):
     area: Annotated[float, measured_in("mm**2"), POSITIVE] | None = None
     width: Length | None = None
     thickness: Length | None = None
-    specimen: Count | None = None
+    specimen: Count | str | None = None  # its place in the file, or its name there
     sense: Literal["tension", "compression"] | None = None
     tare: Literal["none", "deformation", "load", "both"] | None = None
     cut_at_break: bool = True
+    cut_slack: bool = True
     modulus: Literal["shear", "tension"] | None = None  # of DMA data
     temperature: Temperature | None = None
     weight: Weight = 1.0

@@ -16,6 +16,7 @@ class Reading:
     remarks: list[str] = dataclasses.field(default_factory=list)
     left_out: list[str] = dataclasses.field(default_factory=list)
     warnings: list[str] = dataclasses.field(default_factory=list)
+    faults: list[str] = dataclasses.field(default_factory=list)  # the warnings that spoil a fit to it
     assumes_unit: bool = False  # of the load
 
     @property

@@ -20,6 +20,7 @@ from .trimming import early_break, rows_before_break, rows_with_extensometer
 _FEWEST_ROWS = 5  # of a test that follows another
 _SLIGHT = 0.05  # of the farthest test's travel: less is a preload, or a rest
 _COARSE = 0.3  # of its range: what moves by as much from row to row is a list of peaks and valleys
+_LATEST_START = 0.75  # of a test's peak load
 _FEW_GAPS = 0.05  # of the rows: a logger drops a value now and then
 _SHORT_LIVED = 0.1  # of the crosshead's travel
 
@@ -27,26 +28,48 @@ _SHORT_LIVED = 0.1  # of the crosshead's travel
 def find_tests(table: Table, entry: CurveFile) -> list[tuple[Test, Channel | None]]:
     """Each with its time, if it has one."""
     table = dataclasses.replace(table, channels=list(map(as_measured, table.channels)))
-    found = [(group, *test) for group in side_by_side(table) for test in _tests_of(table, entry, group)]
-    labels = [group.label for group, *_ in found]
+    found = [
+        (name or group.label, group, *test)
+        for group in side_by_side(table)
+        for name, own in (table.specimens or {"": np.arange(len(table.lines))}).items()
+        for test in _tests_of(table, entry, group, own)
+    ]
+    names = [name for name, *_ in found]
     tests = []
-    for number, (group, rows, load, drive, reading) in enumerate(found, start=1):
+    for index in _chosen(table, names, entry.specimen):
+        name, group, rows, load, drive, reading = found[index]
         if len(found) > 1:
-            is_unique = group.label and labels.count(group.label) == 1
-            reading.specimen = f"specimen {number}" + f": {group.label}" * bool(is_unique)
-        if entry.specimen in (None, number):
-            time = time_channel(group, entry.rate is not None)
-            tests.append((_trimmed(table, entry, group, rows, load, drive, time, reading), time))
-    if not tests:
-        raise table.error(f"has {len(found)} specimen{'s' * (len(found) > 1)}, so specimen cannot be {entry.specimen}")
+            is_unique = name and names.count(name) == 1
+            reading.specimen = f"specimen {index + 1}" + f": {name}" * bool(is_unique)
+            if is_unique and table.specimens and name.isdecimal():
+                reading.specimen = f"specimen {name}"
+        time = time_channel(group, entry.rate is not None)
+        tests.append((_trimmed(table, entry, group, rows, load, drive, time, reading), time))
     return tests
 
 
-def _tests_of(table: Table, entry: CurveFile, group: Group) -> Iterator[tuple[np.ndarray, Channel, Channel, Reading]]:
+def _chosen(table: Table, names: list[str], wanted: int | str | None) -> list[int]:
+    """A specimen's name wins over its place. Where the names are small numbers, places do not count at all."""
+    if wanted is None:
+        return list(range(len(names)))
+    plain = [name.lstrip("0") if name.isdecimal() else name for name in (*names, str(wanted))]
+    named = [index for index in range(len(names)) if plain[index] == plain[-1]]
+    if named and (table.specimens or not plain[-1].isdecimal()):  # a number over a column may be anything
+        return named
+    are_numbered = table.specimens and any(name.isdecimal() and int(name) <= len(names) for name in names)
+    if plain[-1].isdecimal() and int(wanted) <= len(names) and not are_numbered:
+        return [int(wanted) - 1]
+    known = f" ({listed(names)})" * all(names)
+    raise table.error(f"has {len(names)} specimen{'s' * (len(names) > 1)}{known}, so specimen cannot be {wanted}")
+
+
+def _tests_of(
+    table: Table, entry: CurveFile, group: Group, own: np.ndarray
+) -> Iterator[tuple[np.ndarray, Channel, Channel, Reading]]:
     reading = Reading(table.file)
     drive, load = driving_channel(table, group), load_channel(table, group, reading)
     time = time_channel(group, entry.rate is not None)
-    rows = _without_markers(table, _filled_rows(table, drive, load, reading), time, reading)
+    rows = _without_markers(table, _filled_rows(table, own, drive, load, reading), time, reading)
     usable = rows[np.isfinite(drive.numbers[rows] + load.numbers[rows])]
     if len(usable) < 3:
         yield rows, load, drive, reading  # to be refused, by the cell or by the count
@@ -65,9 +88,9 @@ def _tests_of(table: Table, entry: CurveFile, group: Group) -> Iterator[tuple[np
         yield piece, load, drive, copy.deepcopy(reading)
 
 
-def _filled_rows(table: Table, drive: Channel, load: Channel, reading: Reading) -> np.ndarray:
+def _filled_rows(table: Table, own: np.ndarray, drive: Channel, load: Channel, reading: Reading) -> np.ndarray:
     """A specimen ends where its columns do. A gap within it stays."""
-    rows = np.flatnonzero(~(drive.is_empty & load.is_empty))
+    rows = own[~(drive.is_empty[own] & load.is_empty[own])]
     absent = drive.is_absent[rows], load.is_absent[rows]
     complete = np.flatnonzero(~(absent[0] | absent[1]))
     if not len(complete):
@@ -113,7 +136,16 @@ def _is_test(rows: np.ndarray, drive: Channel, load: Channel, farthest: float, i
     if len(rows) < 3 or reach <= _SLIGHT * farthest:
         return False
     is_fine = np.nanmedian(np.abs(np.diff(drive.numbers[rows]))) <= _COARSE * reach
-    return is_first or (len(rows) >= _FEWEST_ROWS and is_fine and starts_unloaded(np.nan_to_num(load.numbers[rows])))
+    loads = np.nan_to_num(load.numbers[rows])
+    starts = starts_unloaded(loads) or _sets_out_late(np.nan_to_num(drive.numbers[rows]), np.abs(loads))
+    return is_first or (len(rows) >= _FEWEST_ROWS and is_fine and starts)
+
+
+def _sets_out_late(deformation: np.ndarray, load: np.ndarray) -> bool:
+    """A test whose first rows are missing: from a part of its peak, the load rises as the deformation goes on."""
+    travel = np.abs(deformation - deformation[0])[: load.argmax() + 1]
+    is_steady = len(travel) >= _FEWEST_ROWS and np.abs(np.diff(travel)).sum() < 2 * travel[-1]
+    return bool(is_steady and load[0] < _LATEST_START * load.max())
 
 
 def _trimmed(

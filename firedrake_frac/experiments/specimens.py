@@ -10,9 +10,11 @@ import numpy as np
 from ..tables.headings import DEFORMATIONS, LOADS, Certainty
 from ..tables.table import Channel, Table
 from ..tables.vocabulary import MEANINGS
+from .signs import direction
 
 _JUMP_SHARE, _JUMP_STEPS, _NEARBY_ROWS = 0.05, 3, 6  # a jump exceeds that share of the range, and the steps nearby
 _NEAR_START, _SAME, _RESET = 0.1, 0.001, 0.01  # of the range
+_BACK = 0.3  # of the range: a specimen that lacks its first rows still starts that far back
 _ROUNDED = 0.02  # of the largest load: 1 kgf is often taken as 10 N
 _COMPONENT = re.compile(r"[123][123]")  # of a tensor, and so no specimen's number
 
@@ -125,6 +127,20 @@ def one_below_another(
 
     restarts = falls_back & (np.abs(load - load[0]) <= _NEAR_START * np.ptp(load))
     starts = {row for row in (*seams, *np.flatnonzero(returns)) if row and (jumps(row) or restarts[row])}
+    starts |= {row for row in _leaps_back(deformation, load) if jumps(row)}
     # A list of peaks and valleys may begin where the test ended.
     starts |= {row for row in seams if 0 < row < len(steps) - 1 and jumps(row + 1)}
     return np.split(np.arange(len(deformation)), sorted(starts))
+
+
+def _leaps_back(deformation: np.ndarray, load: np.ndarray) -> list[int]:
+    """The rows at which the deformation is far back at once, and sets out again: the time may well run on."""
+    travel = deformation - deformation[0]
+    travel, reach = travel * direction(travel), np.ptp(travel)
+    steps, found = np.diff(travel), []
+    leaps = np.flatnonzero(steps < -_BACK * reach) + 1
+    for row, stop in itertools.pairwise([*leaps, len(travel)]):
+        gain, rise = travel[row:stop].max() - travel[row], np.abs(load[row:stop]).max() - abs(load[row])
+        if gain > _NEAR_START * reach and steps[row : stop - 1].max() < gain / 2 and rise > 0:
+            found.append(int(row))
+    return found

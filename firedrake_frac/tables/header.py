@@ -19,8 +19,12 @@ class Header:
     headings: dict[int, Heading]  # by position; empty if the block has none
     titles: dict[int, str]  # the cells over the names, which may name specimens
     settings: list[str]  # the other lines above the block, with tabs between their cells
-    width: int = 0  # how many cells the names take
+    names: tuple[str, ...] = ()  # all cells of the row of names, those over text too
     is_askew: bool = False
+
+    @property
+    def width(self) -> int:
+        return len(self.names)
 
     def repeats(self, other: "Header") -> bool:
         """The names may come again without their units."""
@@ -49,7 +53,7 @@ def read_header(block: Block) -> Header:
     titles = dict(enumerate(rows[names + 1])) if names + 1 < len(rows) else {}
     settings = lines[names + 1 :]
     headings = {position: _with_unit_from(settings, heading) for position, heading in headings.items()}
-    return Header(headings, titles, settings, len(rows[names]), _is_askew(block, rows[names]))
+    return Header(headings, titles, settings, tuple(rows[names]), _is_askew(block, rows[names]))
 
 
 def _named(row: list[str]) -> int:

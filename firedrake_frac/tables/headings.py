@@ -15,6 +15,7 @@ _LONGEST = 200  # characters of a heading that are read
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 _BARE_UNIT = re.compile(r"(?<![^\W_])[^\W\d_]+(?:/[^\W\d_]+(?:\^?2)?)?(?![^\W_])|%")
 _MULTIPLIER = re.compile(r"(?:(?<![^\W\d])x|[×*/]) ?10+\b|\b10 ?\^|\b10[-−]\d|\b1?e[-+]?\d+\b(?<!e\d)|\b1e\d", re.I)
+_PURE_SHEAR = re.compile(r"pure[-_ ]?shear", re.IGNORECASE)  # which is a pull, unlike any other shear
 _SYMBOLS = ("t", "f", "u", "h")  # which may also be a specimen's letter
 
 
@@ -41,7 +42,7 @@ class Heading:
 @functools.lru_cache(maxsize=10_000)
 def parse_heading(text: str, unit_below: str | None = None) -> Heading:
     name, unit = _split_unit(unicodedata.normalize("NFKC", text[:_LONGEST]), unit_below)
-    words = words_in(name)
+    words = words_in(_PURE_SHEAR.sub(" ", name))
     meanings = [MEANINGS.get(word) for word in words]
     has_name = any(MEANINGS.get(word) in BASE_UNITS and word not in _SYMBOLS for word in words)
     labels = [word for word in words if _is_label(word) and (has_name or word not in _SYMBOLS)]

@@ -1,7 +1,9 @@
 """From a user's file to its table: sheets, blocks, records, headings, and then numbers."""
 
+import collections
 import dataclasses
 import itertools
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
@@ -18,11 +20,14 @@ from .sheet import NUMBER, Sheet
 from .table import Channel, Table, listed, span
 from .text import read_text
 from .units import BASE_UNITS
-from .workbook import read_workbook
+from .vocabulary import MEANINGS, NOT_FITTED, other_test_in, words_in
+from .workbook import read_old_workbook, read_workbook
 
 MAX_TABLE_MEGABYTES = 200
 _SAMPLE_ROWS = 1000
 _FOOTER_LINES = 100
+_NAMING = {"id", "name", "label", "no", "nr", "num", "number", "code", "nummer"}
+_REPEATS = {"test", "run", "trial", "replicate", "repeat", "experiment", "versuch", "prufung", "essai", "curve"}
 Guess = Callable[[np.ndarray], Sequence[str] | None]
 
 
@@ -41,18 +46,23 @@ def read_table(
         raise InputError(f"{source.file}: has no rows of two or more numbers{where}")
     record = choose_record(source, records, lambda record: _needed_headings(source, record, needs))
     _refuse_longer_rows(source, record)
+    is_curve = any("stress" in need for need in needs)
+    if is_curve and source.columns is None and _needed_headings(source, record, needs) is None:
+        _refuse_other_test(source, record)
     channels = _channels(source, record, guess, units or {})
     sheet = record.first.sheet
     footer = [] if source.lines else _footer(record, records)
+    naming, specimens = _specimens(record)
     return Table(
         source.file,
         np.array(record.rows) + 1,
         [channel for channel in channels if channel.heading.quantity],
-        [channel.name for channel in channels if not channel.heading.quantity],
+        [channel.name for channel in channels if not channel.heading.quantity and channel.position != naming],
         list(itertools.accumulate(len(block.rows) for block in record.blocks[:-1])),
         {channel.heading.sense for channel in channels if channel.heading.sense},
         "\n".join([Path(source.file).stem, sheet.name or "", *dict.fromkeys(record.settings), *footer]),
         _left_out(source, record, records),
+        specimens,
     )
 
 
@@ -60,7 +70,7 @@ def read_sheets(source: TableFile) -> list[Sheet]:
     path = Path(source.file)
     content = read_bytes(path, MAX_TABLE_MEGABYTES)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: is an old-style .xls workbook; save it as .xlsx or .csv")
+        return read_old_workbook(path, content, source.sheet)
     return read_workbook(path, content, source.sheet) if content.startswith(b"PK\3\4") else [read_text(path, content)]
 
 
@@ -140,6 +150,32 @@ def _headings(source: TableFile, record: Record, guess: Callable[[], Sequence[st
     problem = f"its headings {texts!r:.300} are not understood" if texts else "it has no headings"
     mend = f"name its {block.width} columns with columns, from: {', '.join(BASE_UNITS)}, skip"
     raise InputError(f"{source.file}: {problem}; {mend}")
+
+
+def _refuse_other_test(source: TableFile, record: Record) -> None:
+    """For a curve that lacks a column. The plain advice to name its columns would turn a shear into a tension."""
+    texts = [heading.text for heading in record.header.headings.values() if heading.quantity != "time"]
+    others = [text for text in texts if other_test_in(text)]
+    if others and (len(others) > 1 or len(texts) <= 3):
+        mend = "; if other columns hold such a curve, name them with columns" * (len(texts) - len(others) > 1)
+        raise InputError(f"{source.file}: {others[0]!r:.60} {NOT_FITTED.format(other_test_in(others[0]))}{mend}")
+
+
+def _specimens(record: Record) -> tuple[int | None, dict[str, np.ndarray]]:
+    """The column that names them, and the rows of each. A name holds until the next; a count of rows is no name."""
+    for position, heading in enumerate(() if record.header.is_askew else record.header.names):
+        words = {"specimen" if MEANINGS.get(word) == "specimen" else word for word in words_in(heading)}
+        is_plain = bool(words & {"specimen", "material"}) or words == {"id"}
+        if not (is_plain or words & _REPEATS) or words - _NAMING - _REPEATS - {"specimen", "material"}:
+            continue
+        rows, name = collections.defaultdict(list), ""
+        for row, cell in enumerate(record.first.sheet.columns(record.rows, [position])[0].split("\n")):
+            rows[name := re.sub(r"(?<=\d)[.,]0+$", "", cell) or name].append(row)
+        # Under "Test" there may also stand its phases, such as loading and unloading.
+        are_names = is_plain or all(re.search(r"\d|\b\w$", name) for name in rows)
+        if are_names and 1 < len(rows) <= len(record.rows) / 3:
+            return position, {name: np.array(own) for name, own in rows.items()}
+    return None, {}
 
 
 def _footer(chosen: Record, records: list[Record]) -> list[str]:

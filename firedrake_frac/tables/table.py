@@ -70,6 +70,7 @@ class Table:
     senses: set[str]  # tension or compression, as far as any heading says
     settings: str  # the text above and below the data, with tabs between cells; the names of file and sheet
     left_out: list[str]
+    specimens: dict[str, np.ndarray]  # the rows under each name, if a column names several
 
     def error(self, problem: str, row: int | None = None) -> InputError:
         return InputError(f"{self.file}{'' if row is None else f', line {self.lines[row]}'}: {problem}")

@@ -18,7 +18,7 @@ _WORDS = {
     "gap": "gap h length height size separation spalt messspalt entrefer зазор ギャップ 间隙",
     "stress": """stress pk1 p11 sigma σ spannung contrainte esfuerzo tensao sforzo tensione spanning naprezenie gerilme
         gerilmesi jännitys напряжение 応力 应力 應力 응력""",
-    "force": """force load f kraft last charge fuerza carga forca forza carico kracht sila obciazenie kuvvet yuk
+    "force": """force load f kraft kräfte last charge fuerza carga forca forza carico kracht sila obciazenie kuvvet yuk
         fn voima kuorma нагрузка сила усилие 試験力 荷重 载荷 負荷 负荷 力 하중 힘""",
     # Where a deformation was measured. Alone, these name a displacement.
     "crosshead": """crosshead xhead stroke position pos actuator machine grip ram piston traverse traversa travessa
@@ -59,6 +59,14 @@ PLAIN_WORDS = frozenset(_PLAIN.split())
 _SHORT_FOR_COMPRESSIVE = re.compile(r"(?<![a-z])comp(?=[. _]+(strain|stress|load|force|ext|disp))", re.IGNORECASE)
 _CAMEL = re.compile(r"(?<=[a-z]{3})(?<!in)(?=[A-Z][a-z]{2})|(?<=\b[XYZ])(?=[A-Z][a-z]{2})")
 _LETTERS = re.compile(r"pk1|p11|[^\W\d_]+|\d+")
+_PLURAL_ENDINGS = ("s", "es", "en")
+_OTHER_TESTS = {
+    "simple shear": r"(?<!pure)(?<!pure[-_ ])shear|scher|schub|cisaill|cizall|cisalh|сдвиг|せん断|剪切|전단"
+    r"|(?<![^\W\d_])(gamma|γ|tau|τ)(xy|yx)?(?![^\W\d_])",
+    "bending": r"flexur|bending|biege|flexion|曲げ|弯曲",
+    "torsion": r"torsion|torque|drehmoment",
+}
+NOT_FITTED = "is of {}, which cannot be fitted; give curves of tension, compression, pure shear or equibiaxial tension"
 _FIRST_IDEOGRAPH = "\u3040"  # from here on, scripts are written without spaces
 
 
@@ -81,11 +89,19 @@ def words_in(text: str) -> list[str]:
 def _parts(word: str) -> list[str]:
     if word in MEANINGS:
         return [word]
+    for singular in map(word.removesuffix, _PLURAL_ENDINGS):
+        if len(singular) > 3 and singular in MEANINGS:
+            return [singular]
     pieces = _PART.split(word)
     if max(word) >= _FIRST_IDEOGRAPH:
         return [piece for piece in pieces if piece]
     is_compound = len(pieces) > 3 and not pieces[0] and set(pieces[::2]) <= {"", "s", "n"}
     return pieces[1::2] if is_compound else [word]
+
+
+def other_test_in(heading: str) -> str | None:
+    """The kind of test that a heading names, if it is one that is no stretch along an axis."""
+    return next((kind for kind, pattern in _OTHER_TESTS.items() if re.search(pattern, heading, re.IGNORECASE)), None)
 
 
 def sense_of(text: str) -> str | None:
