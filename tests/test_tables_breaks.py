@@ -48,6 +48,13 @@ def test_a_break_in_a_later_cycle_keeps_the_earlier_ones(tmp_path):
     assert len(after_the_ramp(tmp_path, CYCLE, stress, True).stress) == 301 + 500
 
 
+def test_a_break_is_cut_where_the_rows_crowd_as_in_a_digitised_curve(tmp_path):
+    strain, stress = np.append(STRAIN[::10], ONWARD[:12]), np.append(STRESS[::10], np.linspace(0.95 * PEAK, 0, 12))
+    assert read(tmp_path, text(["strain,stress"], strain, stress), needs_time=False).stress == pytest.approx(
+        STRESS[::10]
+    )
+
+
 def test_the_cut_can_be_refused(tmp_path):
     assert len(after_the_ramp(tmp_path, *BREAKS["at once"], True, cut_at_break=False).stress) == 361
 

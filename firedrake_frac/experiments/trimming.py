@@ -19,6 +19,7 @@ _MOST = 0.8  # of the fall, over which the grip's speed is taken, and of the tra
 # As shares of a deformation's range:
 _AT_FRONT = 0.005
 _GOES_ON = 0.05
+_TEARS_ON = 0.02  # more than an actuator settles in a hold
 _START = 0.05  # within which the machine's jolt may ring in the load cell
 _LEAP = 0.2
 
@@ -28,8 +29,8 @@ def rows_before_break(deformation: np.ndarray, load: np.ndarray, time: np.ndarra
     load = load * np.sign(load @ np.abs(load))
     travel = deformation - deformation[0]
     travel = travel * np.sign(travel[load.argmax()])
-    clock = time if time is not None and np.ptp(time) and (np.diff(time) >= 0).all() else np.arange(len(load))
-    last = _fall_under_way(travel, load, clock)
+    is_timed = time is not None and np.ptp(time) and (np.diff(time) >= 0).all()
+    last = _fall_under_way(travel, load, time if is_timed else None)
     last = _sudden_collapse(load) if last is None else last
     return len(load) if last is None else last + 1
 
@@ -60,8 +61,9 @@ def _wander(rising: np.ndarray) -> float:
     return _NOISE_WIDTHS * float(np.median(np.abs(np.diff(rising[::step], 2)))) if step > 1 else 0.0
 
 
-def _fall_under_way(travel: np.ndarray, load: np.ndarray, clock: np.ndarray) -> int | None:
+def _fall_under_way(travel: np.ndarray, load: np.ndarray, time: np.ndarray | None) -> int | None:
     """The first peak after which the load falls, steeply or for good, while the grip goes on into new ground."""
+    clock = np.arange(len(load)) if time is None else time
     peak, so_far = load.max(), np.maximum.accumulate(load)
     fallen = (so_far - load > max(_FALL * peak, _noise(load))) & (so_far > _LOADED * peak)
     fallen[:-1] &= fallen[1:] | np.roll(fallen, 1)[:-1]  # one low row is a glitch
@@ -83,6 +85,7 @@ def _fall_under_way(travel: np.ndarray, load: np.ndarray, clock: np.ndarray) -> 
         steepness = loss.max() * travel[top] / (onward * load[top])
         is_steep = steepness > (1 if loss.max() > _HALVED * load[top] else _STEEP)
         is_gone = loss.max() > (1 - _LOADED) * load[top]
+        goes_on |= time is None and is_gone and onward > _TEARS_ON * travel[top]  # rows may crowd where the load falls
         if goes_on and (is_steep or is_gone) and loss.max() > _wander(load[:top][at_front[:top]]):
             return int(top)
     return None
