@@ -9,10 +9,10 @@ from ..config.fits import BulkFit, BulkOptions
 from ..config.shifts import Shift
 from ..config.temperatures import in_words
 from ..errors import InputError
+from ..experiments.sweep_rows import ONE_TEMPERATURE
 from ..experiments.sweeps import Sweep, is_dynamic, read_sweep
 from .curves import Curve, named_files, read_curves
 from .dynamic import ROOM, column, finds_a_shift, reference_of
-from .superposition import ONE_TEMPERATURE
 
 _LEAST_BAND = 2.0  # the highest frequency over the lowest
 
@@ -41,7 +41,7 @@ class BulkData:
             raise InputError("data: has no DMA data to fit; give at least one file that is not held out")
         if options.branches == 0:
             raise InputError(
-                "fit.branches: a loss modulus needs branches; give 1 or more, or null to let the fit choose"
+                "fit.branches: a relaxation or a loss modulus needs branches; give 1 or more, or null to have it chosen"
             )
         if np.ptp(np.log(frequency := column(fitted, "frequency"))) < math.log(_LEAST_BAND):
             problem = f"has only {frequency[0]:.3g} Hz, which cannot tell a shift from a relaxation time"

@@ -38,8 +38,8 @@ Fits a material to tests: first its bulk, then its fracture. Each writes materia
 
 data is a table's path, a list of entries, or a YAML file with that list. An entry with hold_out:true is only predicted.
 
-An entry of `fit bulk` has file, for curves or DMA data, and what that does not say: test (uniaxial, equibiaxial or
-pure_shear), length, width, thickness, rate, temperature, columns.
+An entry of `fit bulk` has file, for curves, DMA data or a relaxation modulus, and what that does not say: test
+(uniaxial, equibiaxial or pure_shear), length, width, thickness, rate, temperature, columns.
   fit.law=ogden         or yeoh, mooney_rivlin, gent, arruda_boyce; all compares them
   fit.terms=2           of the energy
   fit.branches=1        Maxwell branches; 0 for an elastic material
