@@ -17,6 +17,7 @@ from .specimen.loads import LoadProgram
 from .specimen.mesh import measures, pieces
 from .specimen.notches import has_a_crack_or_sharp_notch
 from .specimen.specimen import Specimen
+from .specimen.walls import bonded_nodes
 
 COARSEST = 2.0  # cell size at the crack, in length scales, beyond which the toughness is much overestimated
 _GRAZING = 0.3  # a grip as seen along the load, over its largest view, below which it is sheared
@@ -50,7 +51,7 @@ def about_the_mesh(config: Config, specimen: Specimen) -> Iterator[str]:
         is_sheared = any(grip.axes != [1] for grip in specimen.grips)
         if isinstance(geometry, Strip) and is_sheared and not (adapt or geometry.refined_box):
             yield "loading.direction: a sheared crack leaves the refined ligament; set solver.adapt=true"
-    if size > COARSEST * length_scale * (1 + 1e-9):
+    if size > COARSEST * length_scale * (1 + 1e-9) and not asks_only_for_the_strength(config, specimen):
         yield (
             f"{key}: cells of {size:.3g} mm are too coarse for material.length_scale, "
             f"and overestimate the {'toughness' if config.material.strength else 'strength'}; "
@@ -141,11 +142,20 @@ def about_the_regions(config: Config) -> Iterator[str]:
             )
 
 
-def asks_only_for_the_strength(config: Config) -> bool:
-    """A plain strip that stops just past its peak. That does not depend on the cells in which it breaks."""
-    strip = config.geometry
-    is_plain = isinstance(strip, Strip) and not (strip.notch_length or strip.precrack_length or strip.holes)
-    return bool(is_plain and config.material.strength and config.solver.stop_below_peak)
+def asks_only_for_the_strength(config: Config, specimen: Specimen) -> bool:
+    """A plain strip or rod that stops just past its peak. That depends neither on Gc nor on the cells' size."""
+    shape, mesh, material = config.geometry, specimen.mesh, config.material
+    if not (material.strength and config.solver.stop_below_peak):
+        return False
+    if isinstance(shape, Strip):
+        return not (shape.notch_length or shape.precrack_length or shape.holes)
+    return (
+        isinstance(shape, MeshFile)
+        and mesh.dim == 2
+        and bool(np.isclose(measures(mesh.vertices[mesh.cells]).sum(), specimen.extent.prod()))  # a full rectangle
+        and not (material.regions or bonded_nodes(specimen, shape, 1).any())
+        and not has_a_crack_or_sharp_notch(specimen, material.length_scale)
+    )
 
 
 def about_the_model(config: Config, program: LoadProgram) -> Iterator[str]:

@@ -131,6 +131,15 @@ def test_a_viscosity_that_holds_the_crack_back_is_named(eta_f, is_named):
     assert ("sets the crack's speed" in warnings, last.time > 1.05 * 10.9) == (is_named, is_named)
 
 
+@pytest.mark.parametrize(
+    ("change", "is_named"),
+    [("output.frames=0", False), ("solver.stop_below_peak=null", True), (f"geometry.supports={BONDED}", True)],
+)
+def test_coarse_cells_do_not_matter_to_the_strength_of_a_plain_block(blocks, change, is_named):
+    config = frac.load_config("material=polyurethane", *on_mesh(blocks["layers"]), "solver.stop_below_peak=0.9", change)
+    assert any("too coarse" in text for text in Case.of(config).warnings()) == is_named
+
+
 def test_a_fitted_material_of_an_earlier_release_has_placeholders(tmp_path):
     material = frac.load_config("material.fitted_on={stretch:[1,2]}").material
     assert (material.has_assumed_gc, material.has_assumed_nu) == (False, True)

@@ -44,7 +44,7 @@ def warnings_from(found: Findings, case: Case, record: Record, said: Sequence[st
             "stress is singular, so the load at break depends on the mesh and the length scale; a test that breaks "
             "at its grip is usually discarded, and a real part has a fillet there"
         )
-    if found.coarse_crack > _COARSE_SHARE and is_new("too coarse") and not asks_only_for_the_strength(case.config):
+    if found.coarse_crack > _COARSE_SHARE and is_new("too coarse") and not _is_only_strength(case):
         yield (
             "geometry: the crack ran through cells too coarse for the length scale, which resist it too much; "
             "refine there, or set solver.adapt=true"
@@ -65,12 +65,16 @@ def warnings_from(found: Findings, case: Case, record: Record, said: Sequence[st
         yield from _about_the_crack_speed(found, case, record)
 
 
+def _is_only_strength(case: Case) -> bool:
+    return asks_only_for_the_strength(case.config, case.specimen)
+
+
 def _about_assumed_values(found: Findings, case: Case) -> Iterator[str]:
     material = case.config.material
     if not material.assumed:
         return
     has_cracked = any(material.parts[index].has_assumed_gc for index in found.cracked_parts)
-    if (has_cracked or found.loss_to_assumed_gc > _DECIDES) and not asks_only_for_the_strength(case.config):
+    if (has_cracked or found.loss_to_assumed_gc > _DECIDES) and not _is_only_strength(case):
         lost = f"lets damage take {found.loss_to_assumed_gc:.0%} of the load"
         effect = "decides when the specimen cracks" if has_cracked else lost
         yield (
