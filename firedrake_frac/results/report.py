@@ -20,6 +20,7 @@ from .page import Block, write_page
 from .plotting import fixed_panels, label, legend, panels, render, styled
 
 ANIMATION = "crack.gif"
+_MOST_NAMED = 12  # grips: a longer legend would crowd out the curves
 _HEADLINES = (
     "peak_stress",
     "peak_force",
@@ -190,7 +191,10 @@ def _added_curves(results: Results) -> Figure | None:
             for name, style in zip(grips, itertools.cycle(("-", "--", ":")))  # equal reactions would hide each other
         ]
         axes[0].set(xlabel=label("displacement"), ylabel="Force on each grip (N)")
-        legend(axes[0], lines, grips)
+        if len(grips) <= _MOST_NAMED:
+            legend(axes[0], lines, grips)
+        else:
+            axes[0].set_title(f"{len(grips)} grips; history.csv has each by name")
     if "gauge_strain" in history:
         axes[-1].plot(history["gauge_strain"], history["force"])
         axes[-1].set(xlabel=label("gauge_strain"), ylabel=label("force"))

@@ -55,21 +55,23 @@ def _check_axis(specimen: Specimen) -> None:
 
 def _check_contacts(specimen: Specimen, held: np.ndarray, force_control: bool) -> None:
     """Groups may share nodes, as long as they ask the same of them."""
-    strokes = {grip: specimen.stroke(grip, 1) for grip in specimen.grips}
-    for grip, stroke in strokes.items():
+    motion, mover = np.zeros(held.shape), np.full(held.shape, -1)  # by the grips so far, and by which
+    for index, grip in enumerate(specimen.grips):
+        stroke = specimen.stroke(grip, 1)
         name = f"the grip {grip.group!r}" if specimen.reports_grips else "the grip"
         if stroke[specimen.on_axis(1), 0].any():
             raise InputError(f"geometry.kinematics: {name} touches the axis, so it cannot move along x, the radius")
         if (clash := (held & (stroke != 0)).any(axis=0)).any():
             axis = AXES[clash.argmax()]
             raise InputError(f"geometry.supports: a group that touches {name} holds {axis}, along which it is pulled")
-    for one, other in () if force_control else itertools.combinations(strokes, 2):
-        differ = ~np.isclose(one.share * strokes[one], other.share * strokes[other], rtol=_ROUND_OFF, atol=0)
-        if (clash := (differ & (strokes[one] != 0) & (strokes[other] != 0)).any(axis=0)).any():
+        clash = (stroke != 0) & (mover >= 0) & ~np.isclose(motion, grip.share * stroke, rtol=_ROUND_OFF, atol=0)
+        if clash.any() and not force_control:
+            along, node = np.argwhere(clash.T)[0]
             raise InputError(
-                f"geometry.grips: {one.group!r} and {other.group!r} touch, and would move the nodes that they share "
-                f"differently along {AXES[clash.argmax()]}; leave a gap between them"
+                f"geometry.grips: {specimen.grips[mover[node, along]].group!r} and {grip.group!r} touch, and would "
+                f"move the nodes that they share differently along {AXES[along]}; leave a gap between them"
             )
+        motion, mover = np.where(stroke != 0, grip.share * stroke, motion), np.where(stroke != 0, index, mover)
 
 
 def _rigid_modes(vertices: np.ndarray, is_axisymmetric: bool) -> dict[str, np.ndarray]:
