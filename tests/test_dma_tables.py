@@ -56,9 +56,9 @@ def test_the_user_may_say_what_the_file_does_not(tmp_path):
 
 
 def test_a_row_that_the_instrument_missed_is_left_out_and_counted(tmp_path):
-    (sweep,) = read(tmp_path / "a.csv", text([NAMES], T, F, STORAGE, [-0.01, "NaN", *LOSS[2:]]))
-    assert_is_the_rubber([sweep], slice(2, None))
-    assert "2 of 12 rows" in sweep.reading.left_out[0]
+    (sweep,) = read(tmp_path / "a.csv", text([NAMES], T, F, STORAGE, [-0.01, "NaN", 1e-300, *LOSS[3:]]))
+    assert_is_the_rubber([sweep], slice(3, None))
+    assert "3 of 12 rows" in sweep.reading.left_out[0]
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_units_of_frequency(tmp_path, heading, per_hertz):
         (["T (°C),f (Hz),G' (mPa),G'' (mPa)"], 1, 1e9),
         (["T (°C),f (Hz),G' (mPa),G'' (mPa)"], 1, 1),
         (["T (°C),f (Hz),G' (dyn/cm²),G'' (dyn/cm²)"], 1, 1e7),
-        (["T,f,G',G''", "°C,Hz,Pa,"], 1, 1e6),
+        (["T,f,G',G''", "?C,Hz,Pa,"], 1, 1e6),
         (["Moduli in kPa; frequency in rad/s", "T (°C),frequency,G',G''"], RADIANS, 1e3),
     ],
 )

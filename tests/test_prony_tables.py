@@ -33,6 +33,7 @@ def branches(tmp_path, material):
         "i,tau_i,alpha_i,E_0,E_i\n-,s,-,MPa,MPa\n1,1,0.3,2.8,0.84\n2,10,0.2,2.8,0.56\n",
         "Index,Relative Moduli(i),Relaxation Time(i) [s]\n1,0.3,1\n2,0.2,10\n",
         "Relaxationszeit in ms;Relativer Modul (%)\n1000;30\n10000;20\n",
+        "i,g,tau\n-,-,-\n1.0,0.3,1\n2.0,0.2,10\n",
         "lambda_k (s),g_k (Pa)\n1,3e5\n10,2e5\n",
         "g,tau\n-,ks\n0.3,0.001\n0.2,0.01\n",
         "Moduli in kPa and times in ms\nE,tau\n840,1000\n560,10000\n",

@@ -50,6 +50,13 @@ def test_a_curve_or_a_series_is_no_relaxation_modulus(tmp_path, heading, columns
     assert not is_dynamic(CurveFile(file=str(tmp_path / "a.csv")))
 
 
+@pytest.mark.parametrize("time", ["Time (s)", "Time at maximum force (s)"])
+def test_the_results_above_a_tensile_curve_are_no_relaxation_modulus(tmp_path, time):
+    results = table([f"Young's modulus (MPa),{time}"], G[:5], TIME[:5])
+    (tmp_path / "a.csv").write_text(results + table(["", "Strain,Stress"], TIME, TIME))
+    assert not is_dynamic(CurveFile(file=str(tmp_path / "a.csv")))
+
+
 EVEN = np.arange(1, 5001) / 500
 
 

@@ -129,7 +129,7 @@ def _with_units_below(sheet: Sheet, top: int, columns: list[_Column]) -> list[_C
 
 
 def _refuse_other_columns(sheet: Sheet, top: int, rows: list[int], columns: list[_Column]) -> None:
-    counts = [[str(first + n) for n in range(len(rows))] for first in (0, 1)]
+    counts = [[f"{first + n}{end}" for n in range(len(rows))] for first in (0, 1) for end in ("", ".", ".0", ",0")]
     for position, name in enumerate(sheet.cells(top)):
         cells = sheet.columns(rows, [position])[0].split()
         if (
@@ -156,7 +156,7 @@ def _meaning(column: _Column, values: np.ndarray, titles: list[str], options: Co
     """Its key in `Prony`, and the factor to s or MPa. A share and a modulus are told apart by the unit."""
     in_titles = " and ".join(sorted(units_stated(titles, "time" if column.name == "tau" else "stress")))
     if column.name == "tau":
-        unit = column.unit or in_titles or options.time_unit or "s"
+        unit = column.unit.strip("-") or in_titles or options.time_unit or "s"
         return "tau", _factor(column, known_unit(unit) or unit, "s")
     is_plain = known_unit(column.unit) in ("1", "%") or not (column.unit or in_titles)
     if is_plain and (column.name == "share" or (column.name in "gk" and column.text[0].islower())):

@@ -10,6 +10,7 @@ import numpy as np
 from ..config.fits import CurveFile
 from ..config.temperatures import in_words
 from ..errors import InputError
+from ..tables.blocks import find_blocks
 from ..tables.dynamic_blocks import DynamicBlock, dynamic_blocks, glance_at
 from ..tables.dynamic_headings import DAMPINGS
 from ..tables.headings import DEFORMATIONS, LOADS, parse_heading
@@ -32,6 +33,7 @@ _CLAMP = re.compile(
     r"\W*(?:clamp|geometr|fixture|sample ?holder|probenhalter|me(?:asuring |ss)system|(?:deformation|test) ?mode)", re.I
 )
 _MOST_LEFT_OUT = 0.3  # of the rows
+_NOTHING = 1e-40  # an underflow, in place of 0
 _HELD = 0.9  # the least strain over the largest
 _LARGE_STRAIN = 10.0  # %, in tension
 Part = tuple[SweepColumns, np.ndarray]  # a sweep's columns, and those of its rows that are kept
@@ -61,7 +63,12 @@ def is_dynamic(entry: CurveFile) -> bool:
     kinds = ("storage",), DAMPINGS, ("frequency",)
     if any(sum(any(map(block.positions, kind)) for kind in kinds) > 1 for block in blocks):
         return True
-    return any(block.is_relaxation and not _is_a_curve(entry, block, sheets) for block in blocks)
+    if not (blocks := [block for block in blocks if block.is_relaxation]):
+        return False
+    # A tensile test's table of results may list a time and a modulus too, beside the longer curves.
+    longest = max(len(block.rows) for sheet in sheets for block in find_blocks(sheet))
+    blocks = [block for block in blocks if block.positions("relaxation") or len(block.block.rows) == longest]
+    return any(not _is_a_curve(entry, block, sheets) for block in blocks)
 
 
 def _is_a_curve(entry: CurveFile, block: DynamicBlock, sheets: list[Sheet]) -> bool:
@@ -132,8 +139,9 @@ def _valid_rows(sweeps: list[SweepColumns], reading: Reading) -> list[Part]:
     for columns in sweeps:
         rows = columns.rows()
         filled += int(np.sum(np.isfinite(rows["storage"]) | (rows["loss"] > 0)))
-        kept = (rows["time"] > 0) if is_relaxation else (rows["frequency"] > 0) & (rows["loss"] > 0)
-        kept &= (rows["storage"] > 0) & (np.isfinite(rows["kelvins"]) | (not columns.has_temperatures))
+        needed = ("time", "storage") if is_relaxation else ("frequency", "storage", "loss")
+        kept = np.all([(rows[name] > _NOTHING) & (rows[name] < 1 / _NOTHING) for name in needed], axis=0)
+        kept &= np.isfinite(rows["kelvins"]) | (not columns.has_temperatures)
         parts += [(columns, rows[kept])] * bool(kept.any())
     if count := filled - sum(len(rows) for _, rows in parts):
         problem = f"{count} of {filled} rows, for a value that is missing or not above 0"

@@ -126,6 +126,8 @@ def _frequency(text: str, name: str, whole: str) -> DynamicHeading:
 def _temperature(text: str, name: str, whole: str) -> DynamicHeading:
     units = re.findall(r"[^\s()\[\]{}<>,;/]+", whole)[1:]
     scale = next(filter(None, map(scale_of, reversed(units))), "")
+    if garbled := re.search(r"(?:[^\0-~]|\?)([CF])\b", whole):  # a degree sign in the wrong code page
+        scale = scale or garbled[1]
     if not scale and not re.search("(?i)temp|темпер|温度|온도", name) and (units or name != "T"):
         return _time(text, name, whole)
     is_set_point = bool(re.search(r"(?i)^tr\b|set|soll|ref|oven|ofen|furnace|program|target", name))
@@ -134,9 +136,12 @@ def _temperature(text: str, name: str, whole: str) -> DynamicHeading:
 
 
 def _time(text: str, name: str, whole: str) -> DynamicHeading:
-    """A relaxation time belongs to a term of a series, and is no time of a test."""
-    if "time" not in map(MEANINGS.get, words_in(name)) or re.search(
-        r"(?i)relax|retard|\bl(?:og|g|n)|shift\b| [ijk]\b", name
+    """A relaxation time belongs to a term of a series, and a time at break to a specimen: neither runs with a test."""
+    meanings = {MEANINGS.get(word) for word in words_in(name) if not known_unit(word)}
+    if (
+        "time" not in meanings
+        or "other" in meanings
+        or re.search(r"(?i)relax|retard|\bl(?:og|g|n)|shift\b| [ijk]\b", name)
     ):
         return DynamicHeading(text)
     since_the_step, is_reduced = r"step|decay|interval|abschnitts?", bool(re.search(_REDUCED, name, re.I))
