@@ -69,6 +69,16 @@ WHOLE = {
         np.concatenate([CYCLE, ONWARD]),
         np.concatenate([0.7 * neo_hooke(1 + CYCLE), PEAK * np.linspace(0.71, 1.2, 60)]),
     ),
+    "relaxation after a larger cycle": (
+        np.concatenate([CYCLE, ONWARD, HOLD + 0.3]),
+        np.concatenate([0.7 * neo_hooke(1 + CYCLE), PEAK * np.linspace(0.71, 0.95, 60), PEAK * (0.2 + 0.75 * FADING)]),
+    ),
+    "relaxation from just before the end of a later ramp": (
+        np.concatenate([CYCLE, CYCLE, ONWARD, HOLD + 0.3]),
+        np.concatenate(
+            [np.tile(neo_hooke(1 + CYCLE), 2), PEAK * np.r_[np.linspace(1, 1.2, 58), 1.19, 1.19, 0.4 + 0.8 * FADING]]
+        ),
+    ),
     "yielding": (1.5 + STRAIN[1:], PEAK * np.linspace(0.999, 0.8, 300)),
     "a glitch": (ONWARD, neo_hooke(1 + ONWARD) * (np.arange(60) != 20)),
 }

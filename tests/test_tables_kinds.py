@@ -55,6 +55,7 @@ def test_slack_is_named_by_its_lines_and_can_be_kept(tmp_path):
 ONE, TWO, HOLD = cycles(1), cycles(1, 1), np.exp(-np.arange(1, 60) / 15)
 NO_SLACK = {
     "elastic": (TWO, neo_hooke(1 + TWO)),
+    "growing cycles": (cycles(0.1, 0.2, 0.5, 1), cycles(0.1, 0.2, 0.5, 1) * np.linspace(0, 1, 321) ** 3),
     "pushed back": (TWO, with_a_set(TWO)),
     "through zero": (np.append(ONE, -ONE / 2), neo_hooke(1 + np.append(ONE, -ONE / 2))),
     "a long toe": (2 * TWO, (1 + 2 * TWO) ** 9 - 1),

@@ -106,7 +106,7 @@ def result_of(
     unstable = diagnosis.instabilities(material, fitted, onsets) if curves else []
     if curves:
         faults = [
-            *diagnosis.unfit_data(fitted),
+            *diagnosis.unfit_data(curves, predictions),
             *diagnosis.misfits(curves, predictions),
             *diagnosis.change_of_volume(material, Predictor(fitted, options.steps).volume_changes(material)),
             *faults,

@@ -18,6 +18,7 @@ from .variables import LARGEST_ALPHA
 _LOOSE = 0.7  # standard error of α, or of the logarithm of a modulus or τ: a factor of two
 _NOISE_FLOOR = 1e-3  # of the largest stress: no measurement is better, however well it is fitted
 _POOR = 0.08  # RMS error, of a curve's largest stress
+_MATCHED = 1.2  # RMS error, over the noise
 _FAR_OFF, _FEW_ROWS = 0.15, 0.02  # the error of one row, likewise, and the share of the rows that may have it
 _SMALL, _POOR_START = 1 / 3, 0.3  # that share of a curve's strain, and the mean error there over the mean stress
 _RUBBERY, _INCOMPRESSIBLE = 0.45, 0.499  # Poisson's ratios from which the user asks for so little change of volume:
@@ -26,10 +27,12 @@ _JUST_BEYOND = 1.5  # times the tested logarithmic strain, or the tested stretch
 _USUAL_MODULI, _POSSIBLE_MODULI = (1e-3, 10.0), (1e-5, 500.0)  # MPa
 
 
-def unfit_data(curves: Sequence[Curve]) -> list[str]:
+def unfit_data(curves: Sequence[Curve], predictions: Sequence[np.ndarray]) -> list[str]:
     """What no choice of parameters can mend."""
-    found = list(dict.fromkeys(fault for curve in curves for fault in curve.reading.faults))
-    if loss := softening(curves):
+    fitted = {curve: predicted for curve, predicted in zip(curves, predictions, strict=True) if not curve.hold_out}
+    found = list(dict.fromkeys(fault for curve in fitted for fault in curve.reading.faults))
+    is_matched = all(_rms(fitted[curve] - curve.stress) < _MATCHED * noise_of(curve.stress) for curve in fitted)
+    if not is_matched and (loss := softening(list(fitted))):
         found.append(
             f"the curves soften by {loss:.0%} once they have been loaded (Mullins effect), which the model lacks "
             "and a branch can only mimic; choose the first loading, or a later cycle, with lines"

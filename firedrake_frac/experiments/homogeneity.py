@@ -14,7 +14,7 @@ from ..tables.vocabulary import NOT_FITTED, other_test_in
 from .channels import proportional
 from .conversion import Test
 
-_SLENDER = 2.0  # length over width, below which the clamps stiffen a strip by over 4%
+_SLENDER = 2.0  # length over width, below which the clamps stiffen a strip by over 3%
 _WIDE = 3.0  # width over length, below which a strip is far from pure shear
 _TESTS = {
     "uniaxial": r"uni[-_ ]?axial|einachsig",

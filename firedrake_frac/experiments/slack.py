@@ -27,6 +27,8 @@ def row_of_contact(strain: np.ndarray, stress: np.ndarray) -> int:
         return 0
     first = int(np.argmax(load - at_rest > _RISING[-1]))
     load = np.minimum.accumulate((load - at_rest)[first::-1])[::-1]  # so that noise crosses no level
+    if (np.maximum.accumulate(travel) - travel)[:first].max(initial=0) > _LEAST_APPROACH * travel[first]:
+        return 0  # small cycles, ahead of larger ones
     low, middle, high = np.interp(_RISING, load, travel[: first + 1])
     contact = low - (middle - low) * _RISING[0] / (_RISING[1] - _RISING[0])
     if middle - low >= _KINK * (high - middle) or contact < _LEAST_APPROACH * travel.max():
@@ -50,12 +52,14 @@ def slack_after_unloading(strain: np.ndarray, stress: np.ndarray, time: np.ndarr
     rows = np.flatnonzero((load <= threshold) & (so_far > np.maximum(5 * threshold, _UNLOADED * load.max())))
     reloadings = np.cumsum(load > 2 * threshold)[rows]  # a row that is only just above the threshold is noise
     runs = np.split(rows, np.flatnonzero(np.diff(reloadings)) + 1) if len(rows) else []
-    spells, since = [], 0
+    spells, since, farthest = [], 0, np.maximum.accumulate(strain)
     for run in (np.arange(run[0], run[-1] + 1) for run in runs):
         top = since + int(load[since : run[0]].argmax())
         since = run[-1]
         level = _level_of_slack(strain[top : since + 1], load[top : since + 1], clock[top : since + 1], len(run), noise)
-        if level is not None and _bore_load_before(strain[: top + 1], load[: top + 1], strain[run[0]], level, noise):
+        # A material with a long toe bears next to nothing there on its first loading as well.
+        at_first = load[np.searchsorted(farthest, strain[run[0]])]
+        if level is not None and at_first - level > max(2 * _UNLOADED * load[top], noise):
             idle = run[load[run] <= max(level, 0) + max(_FLAT * load[top], noise / 2)]
             spells.append(np.arange(idle[0], idle[-1] + 1))
     return spells
@@ -79,9 +83,3 @@ def _level_of_slack(strain: np.ndarray, load: np.ndarray, clock: np.ndarray, cou
         _LEVELS_OFF * expected, -_BUCKLED * load[0]
     )
     return level if levels_off and speed > _MOVING * speed_before else None
-
-
-def _bore_load_before(strain: np.ndarray, load: np.ndarray, there: float, level: float, noise: float) -> bool:
-    """A material with a long toe bears next to nothing there on the way up as well."""
-    on_first_loading = np.interp(there, np.maximum.accumulate(strain), load)
-    return bool(on_first_loading - level > max(2 * _UNLOADED * load[-1], noise))

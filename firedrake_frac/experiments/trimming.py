@@ -64,12 +64,12 @@ def _wander(rising: np.ndarray) -> float:
 def _fall_under_way(travel: np.ndarray, load: np.ndarray, time: np.ndarray | None) -> int | None:
     """The first peak after which the load falls, steeply or for good, while the grip goes on into new ground."""
     clock = np.arange(len(load)) if time is None else time
-    peak, so_far = load.max(), np.maximum.accumulate(load)
+    peak, tops = load.max(), _tops_of_cycle(travel, load)
+    so_far = load[tops]
     fallen = (so_far - load > max(_FALL * peak, _noise(load))) & (so_far > _LOADED * peak)
     fallen[:-1] &= fallen[1:] | np.roll(fallen, 1)[:-1]  # one low row is a glitch
     at_front = travel >= np.maximum.accumulate(travel) - _AT_FRONT * np.ptp(travel)
     fallen &= at_front
-    tops = np.maximum.accumulate(np.where(load == so_far, np.arange(len(load)), 0))
     rows = np.flatnonzero(fallen)
     for after in np.split(rows, np.flatnonzero(np.diff(tops[rows])) + 1) if len(rows) else ():
         top, loss = tops[after[0]], load[tops[after[0]]] - load[after]
@@ -79,7 +79,8 @@ def _fall_under_way(travel: np.ndarray, load: np.ndarray, time: np.ndarray | Non
         is_jolt = travel[top] < _START * travel.max() and load[top] < _JOLT * peak
         if not len(start) or onward <= 0 or is_jolt:
             continue
-        since = np.array([start[0], top // 2])
+        earlier = np.arange(top // 2, max(top, 1))[::-1]
+        since = np.array([start[0], earlier[travel[earlier].argmin()]])  # within the same cycle
         speed_before = np.min(np.abs(travel[top] - travel[since]) / np.maximum(clock[top] - clock[since], 1e-100))
         goes_on = onward >= _MOVING * speed_before * (clock[bottom] - clock[top])
         steepness = loss.max() * travel[top] / (onward * load[top])
@@ -89,6 +90,14 @@ def _fall_under_way(travel: np.ndarray, load: np.ndarray, time: np.ndarray | Non
         if goes_on and (is_steep or is_gone) and loss.max() > _wander(load[:top][at_front[:top]]):
             return int(top)
     return None
+
+
+def _tops_of_cycle(travel: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """For each row, that of the largest load since the last unloading: a cycle may relax below an earlier peak."""
+    is_far_back = travel < np.maximum.accumulate(travel) - _LEAP * np.ptp(travel)
+    unloads = is_far_back & (np.diff(travel, prepend=0) < 0)
+    lifted = load + 2 * np.ptp(load) * np.cumsum(unloads)  # so that each cycle lies above all before it
+    return np.maximum.accumulate(np.where(lifted == np.maximum.accumulate(lifted), np.arange(len(load)), 0))
 
 
 def _sudden_collapse(load: np.ndarray) -> int | None:
