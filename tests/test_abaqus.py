@@ -116,13 +116,16 @@ def size(mesh, entities):
             .replace("\n4, 50,", "\n999999999, 50,")
             .replace("3, 4,\n", "3, 999999999\n")
         ),
+        lambda text: text.replace(
+            "*Elset, elset=Upper", "*Element, type=T2D2, elset=E\n9, 30, 20\n8, 20, 10\n*Elset, elset=Upper"
+        ).replace("generate\n10, 30, 10", "elset=E"),
         lambda text: text.replace("*Step", f"{MODEL_DATA}*Step"),
     ],
     ids=[
         *("plain", "lower case and CRLF", "blanks", "two node blocks", "continued lines", "include", "input"),
         *("user elements", "a layer with its own nodes", "sets of sets", "a set in two parts", "prefixes", "of nodes"),
         *("short options", "short keywords", "short include", "continued keywords", "a comma before the data"),
-        *("surplus nodes", "surplus lines", "shells", "a wide range", "a full model"),
+        *("surplus nodes", "surplus lines", "shells", "a wide range", "nodes of elements", "a full model"),
     ],
 )
 def test_ways_to_write_one_plate(tmp_path, change):
@@ -264,7 +267,7 @@ def test_a_set_of_nodes_holds_the_whole_face_of_a_brick(tmp_path):
         ("CPE4RH", "COH2D4", "interface elements COH2D4"),
         ("CPE4RH", "CINPE4", "the type CINPE4"),
         ("*Element", "*Ngen\n10, 30, 10\n*Element", "*NGEN makes its mesh by a rule"),
-        (NODES, "*Include, input=absent.inp\n", "includes absent.inp, which is missing"),
+        (NODES, "*Include, input=absent.inp\n", "absent.inp, which is missing"),
         (NODES, "*Include, input=a.inp\n", "includes itself"),
         ("name=Top\n_Top_S3, S3", "name=Top\n_Top_S3, S3\nBottom,", "'Top' cannot be used: it names no faces"),
         ("_Top_S3, S3", "_Top_S3, S5", "a CPE4RH has no side S5"),
@@ -284,6 +287,8 @@ def test_a_set_of_nodes_holds_the_whole_face_of_a_brick(tmp_path):
         ("*End Assembly", "*End Assembly\n*Imperf, input=waves.txt", "*IMPERFECTION makes its mesh by a rule"),
         ("*End Instance", "0., 0., 0., 0., 0., 1., 90.\n*End Instance", "takes a line of up to 3 numbers"),
         ("90, 2., 3.", "90.5, 2., 3.", "90.5 in place of the number of a node"),
+        ("90, 2., 3.", "90, 2e300, 3.", "coordinates that are not numbers"),
+        (elements(), ",,\n", "has no solid or plane elements"),
         ("CPE4RH", "CPE3", "list more nodes than that type has, and leave gaps"),
         ("20, 50, 40\n2, 20,", "20, 50\n2, 40, 20,", "not every CPE4RH has its 4 nodes"),
         ("Bottom, instance=Plate-1, generate\n10, 30, 10", "Bottom\nRP", "no node of 'Bottom' is a corner of a cell"),

@@ -20,6 +20,21 @@ def test_truncated_files(tmp_path, refusal, name, share):
     assert ("truncated" if share else "is empty") in refusal(*on_mesh(tmp_path / name, "{ymin:[x,y]}", "ymax"))
 
 
+@pytest.mark.parametrize(
+    ("spoil", "expected"),
+    [
+        (lambda text: text[:-4], "announces 8 cells, and lists 6"),
+        (lambda text: text.replace("POINTS", "FIELD FieldData 1\ntitle 1 1 string\nstrip\nPOINTS"), "save it as .vtu"),
+        (lambda text: text[: text.index("UNSTR")] + "STRUCTURED_POINTS\nDIMENSIONS 1001 1001 1001\n", "1e+09 elements"),
+    ],
+)
+def test_faults_of_legacy_vtk(tmp_path, refusal, spoil, expected):
+    path = tmp_path / "a.vtk"
+    meshio.vtk.write(path, meshio.Mesh(POINTS, {"triangle": TRIANGLES}), fmt_version="4.2", binary=False)
+    path.write_text(spoil(path.read_text()))
+    assert expected in refusal(*on_mesh(path, "{ymin:[x,y]}", "ymax"))
+
+
 def two_pieces(text):
     piece = text[text.index("<Piece") : text.index("</UnstructuredGrid>")]
     return text.replace(piece, 2 * piece)
@@ -49,7 +64,8 @@ def test_faults_that_meshio_would_pass_over(tmp_path, refusal, name, spoil, expe
     [
         ("Point(1) = {0, 0, 0};\nPoint(2) = {1, 0", "gmsh cannot mesh"),
         ("Point(1) = {0, 0, 0};", "has no cells"),
-        ('Include "absent.geo";', "absent.geo: cannot be read"),
+        ('Include "absent.geo";', "absent.geo, which is missing"),
+        pytest.param(f'Include "{"x" * 5000}";', "which is missing", id="a long name"),
         ('Include "a.geo";', "includes itself"),
         ('Include "./b/../a.geo";', "includes itself"),
         ('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Mesh.MeshSizeMax = 1e-5; Mesh 2;', "e+10 cells"),

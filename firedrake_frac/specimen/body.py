@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 _FLAT = 1e-10  # a cell's volume over that of a cube on its mean edge, below which it has none
 _OUT_OF_PLANE = 1e-6  # the thickness that a flat mesh may have, over its extent: single precision
 _CURVED = 0.05  # the bulge of an edge that spans 23° of a circle
+_HUGE = 1e30  # no coordinate is so large, and volumes would overflow
 _FEW_UNUSED, _SHARE_UNUSED = 10, 0.2  # of the nodes of a file that may have been cut short
 
 
@@ -46,7 +47,7 @@ def body_of(elements: Elements, path: Path, unit: float, max_cells: int) -> File
     given = {shape: distinct(rows) for shape, rows in elements.cells.items()}
     if (count := count_simplices(given)) > max_cells:
         raise too_large(path, count)
-    if not all(np.isfinite(elements.nodes).all(axis=1)[rows].all() for rows in given.values()):
+    if not all((np.abs(elements.nodes) < _HUGE).all(axis=1)[rows].all() for rows in given.values()):
         raise InputError(f"{path} has coordinates that are not numbers; save it again")
     split = Split(elements.nodes, given)
     corners = split.simplices(given)

@@ -95,7 +95,7 @@ class Card:
         """The first numbers of each line. Those left out are 0."""
         try:
             text = io.StringIO(self.data)
-            rows = np.loadtxt(text, delimiter=",", comments=None, ndmin=2) if self.data else np.empty((0, width))
+            rows = np.loadtxt(text, delimiter=",", ndmin=2) if self.data else np.empty((0, width))
         except ValueError:
             padded = ([*line, *[""] * width][:width] for line in self.lines())
             rows = np.array([list(map(self._number, line)) for line in padded]).reshape(-1, width)
@@ -147,8 +147,8 @@ def _pieces(source: Source, includes: Includes, needed: set[str]) -> Iterator[Ca
         if card and card.keyword != "include":
             yield card
         if card and card.keyword in needed and "input" in options_of(card.keyword):
-            name = card.required("input") if card.keyword == "include" else card.parameters.get("input")
-            if name is not None:
+            name = card.required("input") if card.keyword == "include" or "input" in card.parameters else None
+            if name:
                 with includes.opened(_located(name, source.path, includes.first.path)) as included:
                     yield from _pieces(included, includes, needed)
     yield text[position:]
@@ -199,6 +199,4 @@ def _located(name: str, source: Path, deck: Path) -> Path:
         [deck.parent / name, source.parent / name],
         (file for file in source.parent.iterdir() if file.name.lower() == Path(name).name.lower()),
     )
-    if not (name and (path := next(filter(os.path.exists, paths), None))):
-        raise InputError(f"{source} includes {name:.200}, which is missing")
-    return path
+    return next(filter(os.path.exists, paths), deck.parent / name)

@@ -107,8 +107,8 @@ class Model:
         if card.keyword == "nset" and (name := card.parameters.get("elset")):
             if card.data:
                 raise _Unusable("*NSET has both ELSET= and lines of data")
-            wanted = self._named("elset", instance, name)
-            return _each_once([block.rows[np.isin(block.rows[:, 0], wanted), 1:].ravel() for block in self.blocks])
+            wanted, tables = _each_once([self._named("elset", instance, name)]), (block.rows for block in self.blocks)
+            return _each_once([rows[_rows_of(wanted, rows[:, 0]) >= 0, 1:].ravel() for rows in tables])
         if "generate" in card.parameters:
             return _each_once(list(self._generated(card, instance)))
         if not re.search(r"[^\d\s,]", card.data):

@@ -58,7 +58,7 @@ class ElementBlock:
 def read_block(card: Card, user_nodes: dict[str, int], is_flat: bool) -> ElementBlock | None:
     """Springs, masses and the like give None."""
     kind = card.required("type").upper()
-    if _NO_VOLUME.match(kind) or not card.data:
+    if _NO_VOLUME.match(kind) or not card.data.strip(", \t\n"):
         return None
     if kind.startswith(("COH", "GK")):
         raise card.fault(f"has the interface elements {kind}, which are not modelled; mesh the body without them")

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import os
 import re
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from ..gmsh_process import GmshFailed, with_gmsh
 from .geo_meshing import estimate_cells, mesh_script
 from .source import Includes, Source
 
-_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?\*/', re.DOTALL)
+_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _OUTPUT = re.compile(r'("[^"\n]*")|(?<![\w.])(?:(?:Save|Print)\b(?![.\[]|\s*=)(?:"[^"\n]*"|[^;"])*|Exit\s*\d*\s*);')
 _FILE = re.compile(r'\b(Include|Merge|ShapeFromFile\s*\()\s*"([^"\n]*)"')
 _COMPUTED_FILE = re.compile(r'\b(?:Include|Merge)\s+[^"\s]|File')
@@ -41,7 +42,7 @@ def read(source: Source) -> Elements:
             text = _without(_OUTPUT, _MESHING.split(given)[0] if until_meshing else given)
             moved = _FILE.sub(located, text)
             options = Path(f"{script.path}.opt")  # gmsh reads it after the script that it is given
-            has_options = script is includes.first and options.is_file()
+            has_options = script is includes.first and os.path.isfile(options)
             options = included(options, includes, until_meshing) if has_options else options
             if _is_plain(script) and text == given and len(originals) == copies:
                 return script.path

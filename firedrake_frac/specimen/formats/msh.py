@@ -87,4 +87,4 @@ def _read(source: Source, content: bytes, by_element: bool) -> Elements:
             return with_gmsh(read_by_element if by_element else read_by_entity, str(copy), _group_names(content))
         except GmshFailed as error:
             cause = str(error).replace(str(copy), source.path.name)
-            raise InputError(f"{source.path} is damaged or incomplete: {cause}") from None
+            raise InputError(f"{source.path} is damaged or incomplete: {cause or 'gmsh cannot read it'}") from None

@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import gzip
 import io
+import os
 import tempfile
 import zlib
 from collections.abc import Iterator
@@ -61,9 +62,12 @@ class Includes:
 
     @contextlib.contextmanager
     def opened(self, path: Path) -> Iterator[Source]:
+        if not os.path.exists(path):  # which, unlike pathlib, takes any name
+            raise InputError(f"{self._open[-1]} includes {str(path)[-200:]}, which is missing")
         if path.resolve() in self._open:
             raise InputError(f"{path} includes itself")
-        is_blank = path.is_file() and path.stat().st_size < _BLANK_BYTES and not path.read_bytes().strip()
+        is_short = path.is_file() and path.stat().st_size < _BLANK_BYTES and os.access(path, os.R_OK)
+        is_blank = is_short and not path.read_bytes().strip()
         source = Source(path, b"", self.first.max_cells) if is_blank else Source.of(path, self.first.max_cells)
         self._count, self._bytes = self._count + 1, self._bytes + len(source.content)
         if len(self._open) > _DEEPEST or self._count > _MOST_INCLUDES or self._bytes > MAX_MESH_MEGABYTES * 10**6:

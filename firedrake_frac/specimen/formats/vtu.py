@@ -46,8 +46,8 @@ _DECOMPRESSORS: dict[str, Callable[[bytes, int], bytes]] = {
 }
 _DAMAGE = (ValueError, LookupError, OverflowError, ElementTree.ParseError, zlib.error, lzma.LZMAError)
 _NUMBERS = re.compile(r"U?Int(?:8|16|32|64)|Float(?:32|64)")
-_APPENDED = re.compile(rb"<AppendedData\b[^>]*>\s*_")
-_RAW = re.compile(rb"<AppendedData\b[^>]*raw")
+_APPENDED = re.compile(rb"<AppendedData\b[^<>]*>\s*_")
+_RAW = re.compile(rb"<AppendedData\b[^<>]*raw")
 
 
 def read(source: Source) -> Elements:

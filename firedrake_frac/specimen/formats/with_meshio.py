@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -36,7 +37,9 @@ _SHAPES = SHAPES | {
     "hexahedron": HEXAHEDRON,
 }
 _POLYGONS = {3: TRIANGLE, 4: QUADRILATERAL}
-_CELLS = re.compile(rb"\nCELLS[ \t]+(\d{1,30})")
+_CELLS = re.compile(rb"\nCELL_TYPES[ \t]+(\d{1,30})")
+_DIMENSIONS = re.compile(rb"\nDIMENSIONS" + 3 * rb"[ \t]+(\d{1,30})")  # of a structured grid
+_STRINGS = re.compile(rb"\n\S{1,256} \d{1,9} \d{1,9} string\r?\n")
 # meshio reads these, and then fails for want of their dimension.
 meshio._mesh.topological_dimension |= {"wedge15": 3, "pyramid13": 3}
 
@@ -59,10 +62,17 @@ def reading(path: Path) -> Iterator[None]:
 
 def read(source: Source) -> Elements:
     """Legacy VTK."""
-    if announced := _CELLS.search(source.content):
-        source.check_count(int(announced[1]))
+    announced = _CELLS.search(source.content)
+    source.check_count(count := int(announced[1]) if announced else 0)
+    if grid := _DIMENSIONS.search(source.content):
+        source.check_count(math.prod(max(1, int(points) - 1) for points in grid.groups()))
+    if _STRINGS.search(source.content):
+        raise InputError(f"{source.path} has an array of strings, which meshio cannot read; save it as .vtu")
     with source.copied("mesh.vtk", source.content) as copy, reading(source.path):
-        return elements_of(meshio.vtk.read(copy), source.path)
+        elements = elements_of(meshio.vtk.read(copy), source.path)
+    if (found := sum(map(len, elements.by_shape.values()))) < count:
+        raise InputError(f"{source.path} is truncated or damaged: it announces {count} cells, and lists {found}")
+    return elements
 
 
 def elements_of(mesh: Any, path: Path) -> Elements:

@@ -1,7 +1,6 @@
 """XDMF. meshio reads a file of one plain grid, so it is handed each grid as such a file."""
 
 import dataclasses
-import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -49,10 +48,14 @@ def _joined(namesakes: list[tuple[Group, Elements]]) -> list[Group]:
     if len(groups) == 1:
         return groups
     together = corners_of(block for group in groups for block in group.by_shape.items())
-    for (group, grid), (shape, rows) in itertools.product(namesakes, together.items()):
-        in_grid, in_group = (find_rows(own.by_shape.get(shape, rows[:0]), rows) >= 0 for own in (grid, group))
-        if (in_grid & ~in_group).any():
-            return groups
+    untagged = corners_of(
+        (shape, rows[find_rows(group.by_shape.get(shape, rows[:0]), rows) < 0])
+        for group, grid in namesakes
+        for shape, rows in grid.by_shape.items()
+        if shape in together
+    )
+    if any((find_rows(together[shape], rows) >= 0).any() for shape, rows in untagged.items()):
+        return groups
     return [dataclasses.replace(groups[0], by_shape=together)]
 
 
