@@ -54,15 +54,15 @@ class Crack:
         if by_cells:
             intact[spaces.cell_nodes[~intact[spaces.cell_nodes].all(axis=1)]] = False
             intact = ~spaces.on_any_rank(~intact)
+        piece = pieces(self._subcells, intact)
         for gripped, anchored in self._ends:
-            supported = self._reach(anchored & intact, intact)
+            supported = self._reach(anchored & intact, piece)
             is_loose = dead_load and spaces.sum(int((gripped & ~supported & (intact | by_cells)).any())) > 0
             if is_loose or not spaces.sum(int((gripped & supported).any())):
                 return True
         return False
 
-    def _reach(self, reached: np.ndarray, intact: np.ndarray) -> np.ndarray:
-        piece = pieces(self._subcells, intact)
+    def _reach(self, reached: np.ndarray, piece: np.ndarray) -> np.ndarray:
         while True:  # each round carries the search across one more boundary between ranks
             within = np.bincount(piece, reached)[piece] > 0
             reached = self._spaces.on_any_rank(within)
@@ -73,24 +73,32 @@ class Crack:
 def _ends(specimen: Specimen, degree: int, is_dead_load: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Pairs of sets of nodes that a whole specimen joins."""
     loaded = {grip: specimen.nodes_in(grip.group, degree) for grip in specimen.grips if grip.share}
+    held, driven = specimen.held(degree), _driven(specimen, degree, is_dead_load)
     for grip, nodes in loaded.items():
-        yield nodes, _anchors(specimen, grip, degree, is_dead_load)
+        yield nodes, _anchors(specimen, grip, degree, held, driven)
+    count = len(specimen.mesh.vertices)  # they are the first nodes, and enough to tell the pieces
+    piece = pieces(specimen.mesh.cells, np.ones(count, bool))
     for one, other in itertools.pairwise(loaded.values()):  # a beam that snaps between two noses leaves each a support
-        count = len(specimen.mesh.vertices)  # they are the first nodes, and enough to tell the pieces
-        piece = pieces(specimen.mesh.cells, np.ones(count, bool))
         if set(piece[one[:count]]) == set(piece[other[:count]]):
             yield one, other
 
 
-def _anchors(specimen: Specimen, grip: Grip, degree: int, is_dead_load: bool) -> np.ndarray:
+def _driven(specimen: Specimen, degree: int, is_dead_load: bool) -> np.ndarray:
+    """(node, axis): how far a unit load moves what the grips drive, and NaN elsewhere. Grips that touch agree."""
+    driven = np.full((specimen.mesh.node_count(degree), specimen.mesh.dim), np.nan)
+    for grip in () if is_dead_load else specimen.grips:
+        stroke = specimen.stroke(grip, degree)
+        driven = np.where(stroke != 0, grip.share * stroke, driven)
+    return driven
+
+
+def _anchors(specimen: Specimen, grip: Grip, degree: int, held: np.ndarray, driven: np.ndarray) -> np.ndarray:
     """Marks the nodes that a grip pulls against: those that are made to go otherwise along its direction."""
     if grip.opposite:
         return specimen.nodes_in(grip.opposite, degree)
-    resists, own = specimen.held(degree), specimen.nodes_in(grip.group, degree)
+    own = specimen.nodes_in(grip.group, degree)
     motion = grip.share * specimen.stroke(grip, degree)[own][0]
-    for other in () if is_dead_load else specimen.grips:
-        stroke = specimen.stroke(other, degree)
-        resists |= (stroke != 0) & ~np.isclose(other.share * stroke, motion, atol=0)
+    resists = held | (~np.isnan(driven) & ~np.isclose(driven, motion, atol=0))
     along = resists[:, grip.axes].any(axis=1) & ~own
     # A grip may do without, as one that widens a ring does. Then any support serves, or else the body itself.
     others = resists.any(axis=1) & ~own

@@ -8,6 +8,7 @@ One row of cells, of width b, breaks as a whole, and so ends the profile where 4
 the work ∫ σ dw of opening the band. For AT1 this gives the usual Gc (1 + 3b / (8ε)).
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +90,13 @@ def work_of_opening(curve: Curve, widths: np.ndarray, resistances: np.ndarray) -
 
 def _resistances(curve: Curve) -> np.ndarray:
     """ln R, by width and toughness."""
+    return _resistances_once(np.array(curve).tobytes())
+
+
+@functools.lru_cache(4096)
+def _resistances_once(packed: bytes) -> np.ndarray:
+    """Regions often share their curve, and each refinement of the mesh asks for all of them again."""
+    curve = Curve(*np.frombuffer(packed).reshape(3, -1))
     energy = _as_power_law(np.ones(1), curve.stress, curve.energy)
     spring = Curve(LINEAR.stress, energy * LINEAR.strain, energy * LINEAR.energy)
     own, linear = (work_of_opening(each, _WIDTHS, _RESISTANCES) for each in (curve, spring))
