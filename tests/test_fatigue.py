@@ -10,11 +10,12 @@ import pytest
 from internals import start_of
 from scipy.integrate import solve_bvp
 from scipy.optimize import brentq
-from support import QUIET, cli, on_mesh, rows_in, simulate, start, wait_until, write_block
+from support import QUIET, SMALL, cli, on_mesh, rows_in, simulate, start, wait_until, write_block
 
 import firedrake_frac as frac
 from firedrake_frac.campaign.measures import measure
 from firedrake_frac.fem.model import Drive
+from firedrake_frac.physics.fatigue import tensile_share
 from firedrake_frac.results.report import write_report
 
 LINEAR = ["solver.degree=1", "solver.step_scale=25"]
@@ -74,6 +75,43 @@ def test_jumps_follow_the_closed_form_of_at2(block):
     assert history["max_damage"][-1] == pytest.approx(
         x / (4 / brentq(lambda s: cycles_at(s) - 1e6, 2, 100) ** 2 + x), rel=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("load", "rises"),
+    [
+        (["loading=cyclic_force", "loading.max_force=0", "loading.min_force=-0.3"], 0),
+        (["loading=cyclic", "loading.max_displacement=0", "loading.min_displacement=-0.1"], 0),
+        (["loading=cyclic", "loading.max_displacement=-0.05", "loading.min_displacement=-0.1"], 0),
+        (
+            [
+                "loading=cyclic",
+                "loading.max_displacement=0.1",
+                "loading.min_displacement=-0.1",
+                "solver.step_scale=2.5",
+            ],
+            3,
+        ),
+    ],
+)
+def test_compression_adds_no_fatigue(block, load, rises):
+    history = simulate(*block, *load, "loading.cycles=3", "material.fatigue.threshold=1", "material.crack_model=at1")
+    assert history["displacement"].min() < -0.08
+    assert history["cycle"][-1] == 3
+    assert history["max_fatigue"][-1] == pytest.approx(rises * energy_at(1.1), rel=0.05, abs=1e-8)
+
+
+def test_shear_counts_in_full_and_less_under_a_pressure():
+    shear = np.array([[0.0, 2, 0], [2, 0, 0], [0, 0, 0]])
+    pressures = np.array([-5, 0, 1, 2, 9])[:, None, None] * np.eye(3)
+    assert tensile_share(shear - pressures) == pytest.approx([1, 1, 1 / 9, 0, 0])
+
+
+def test_the_damage_stays_within_one_as_a_worn_strip_breaks_under_a_force():
+    force = ["loading=cyclic_force", "loading.max_force=20", "loading.min_force=0", LONG]
+    history = simulate(*SMALL, *force, "material.fatigue.threshold=1", JUMPS, "solver.step_scale=25")
+    assert history["crack_length"][-1] > 1
+    assert history["max_damage"].max() == pytest.approx(1, abs=1e-9)
 
 
 def test_f_stays_inside_the_divergence(tmp_path):

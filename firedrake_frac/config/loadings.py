@@ -53,7 +53,7 @@ class Relaxation:
 class Cyclic:
     kind: Literal["cyclic"]
     rate: Speed
-    max_displacement: Annotated[Position, NOT_ZERO]
+    max_displacement: Position
     min_displacement: Position = 0.0
     cycles: CycleCount
     direction: Axis = "y"
@@ -68,7 +68,7 @@ class Cyclic:
 class CyclicForce:
     kind: Literal["cyclic_force"]
     frequency: Rate
-    max_force: Annotated[Force, NOT_ZERO]
+    max_force: Force
     min_force: Force = 0.0
     cycles: CycleCount
     direction: Axis = "y"

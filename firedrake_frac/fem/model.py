@@ -36,9 +36,11 @@ class Model:
         self.material, self.specimen, mesh = config.material, specimen, specimen.mesh
         kinematics = KINEMATICS[config.geometry.kinematics]
         self.laws = DamageLaws(config.material)
-        self.is_bounded = config.solver.irreversibility == "bound" or self.laws.needs_bound
+        needs_bounds = config.solver.irreversibility == "bound" or self.laws.needs_bound
         # Bounds on Bernstein coefficients hold between the nodes too, which bounds on nodal values do not.
-        bernstein = config.solver.degree > 1 and self.is_bounded
+        bernstein = config.solver.degree > 1 and needs_bounds
+        # Fatigue takes away the diffusion that keeps d smooth, and unbounded elements would then overshoot 1 far.
+        self.is_bounded = needs_bounds or config.material.has_fatigue
         self.spaces = spaces = spaces_of(mesh, kinematics, config.solver.degree, bernstein, comm)
         self.boundary = boundary_of(specimen, control, spaces)
         self.precracked, part_of = mesh.precracked[spaces.point_cells], mesh.region[spaces.point_cells]

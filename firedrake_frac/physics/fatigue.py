@@ -1,4 +1,7 @@
-"""Fatigue, after Carrara, Ambati, Alessi and De Lorenzis (2020): Gc becomes f(ᾱ) Gc, and ᾱ sums the rises of g ψ_st."""
+"""Fatigue, after Carrara, Ambati, Alessi and De Lorenzis (2020).
+
+Gc becomes f(ᾱ) Gc, and ᾱ sums the rises of g ψ_st under tension or shear.
+"""
 
 import numpy as np
 
@@ -15,6 +18,16 @@ def retained_share(law: Fatigue, accumulated: np.ndarray) -> np.ndarray:
     if law.kappa is None:
         return (2 / (ratio + 1)) ** 2
     return np.maximum(1 - law.kappa * np.log10(ratio), 0) ** 2
+
+
+def tensile_share(stress: np.ndarray) -> np.ndarray:
+    """How much of a rise of the energy counts: the square of the largest principal tension over the largest size.
+
+    That is 1 in tension and in shear, and 0 in compression alone, which opens no flaw.
+    """
+    least, _, largest = np.linalg.eigvalsh(stress).T
+    tension = np.maximum(largest, 0)
+    return np.divide(tension, -least, out=np.ones_like(tension), where=-least > tension) ** 2
 
 
 class Wear:
@@ -42,4 +55,7 @@ class Wear:
         energy = np.zeros((self._count, 1))
         for _, rows in self._parts:
             energy[rows, 0] = response.degradation[rows] * response.degradable_energy[rows]
-        return {ACCUMULATED: memory[ACCUMULATED] + np.maximum(energy - memory[_LAST], 0), _LAST: energy}
+        rise = np.maximum(energy - memory[_LAST], 0)
+        rows = np.flatnonzero(rise)
+        rise[rows, 0] *= tensile_share(response.kirchhoff_stress[rows])
+        return {ACCUMULATED: memory[ACCUMULATED] + rise, _LAST: energy}

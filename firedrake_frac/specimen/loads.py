@@ -62,13 +62,14 @@ class LoadProgram:
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class CyclicProgram(LoadProgram):
-    """`values` has only the first cycle's: 0, the maximum and the minimum."""
+    """`values` has only the first cycle's: 0, the maximum and the minimum. A maximum of 0 comes after the minimum."""
 
     times: Cycles  # type: ignore[assignment]
 
     @classmethod
     def of(cls, control: Control, most: float, least: float, speed: float, cycles: int) -> "CyclicProgram":
-        return cls(control, Cycles(abs(most), most - least, speed, cycles), np.array([0.0, most, least]))
+        first, second = (most, least) if most else (least, 0.0)
+        return cls(control, Cycles(abs(first), most - least, speed, cycles), np.array([0.0, first, second]))
 
     def at(self, time: float) -> float:
         return float(np.interp(time, *self._ends(self.segment_after(time))))
