@@ -133,7 +133,23 @@ def test_slow_loading_has_the_quasi_static_peak_and_then_two_cracks_slower_than_
     assert history["time_step"].max() > 1e3 * history["time_step"][-1]
     assert 0.02 < measure("mean_crack_speed", torn) / 2 / frac.load_config(*TEAR).material.wave_speed < 0.55
     assert measure("jumps", torn) == 1
-    assert sum(history[name][-1] for name in SINKS) == pytest.approx(history["external_work"][-1], rel=0.02)
+    assert sum(history[name][-1] for name in SINKS) == pytest.approx(history["external_work"][-1], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("options", "least"),
+    [
+        ("material=neo_hooke material.toughness.gc=100 material.length_scale=1", -0.02),
+        ("geometry.kinematics=plane_strain material.equilibrium.nu=0.4999 material.branches=[]", 0.02),
+        ("material=epdm_rising geometry.width=25 geometry.height=30 geometry.notch_length=7 solver.degree=2", -0.02),
+    ],
+    ids=["history field", "pressure field", "rising toughness"],
+)
+def test_the_energies_balance_where_the_crack_takes_more_or_less_than_it_frees(options, least):
+    history = simulate(*TEAR, "solver.degree=1", *options.split())
+    work = history["external_work"][-1]
+    assert history["numerical_dissipation"][-1] / (least * work) > 1
+    assert sum(history[name][-1] for name in SINKS) == pytest.approx(work, rel=0.01)
 
 
 def test_a_run_that_is_killed_among_waves_resumes_on_other_ranks(tmp_path, bar):

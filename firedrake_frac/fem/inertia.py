@@ -73,17 +73,18 @@ class Inertia:
         a = rule.bend(new.acceleration - old.acceleration, old.acceleration - old.previous_acceleration)
         return self.energy(v, v, g) + abs(self.energy(a, u, g))
 
-    def columns(self, trial: Trial) -> dict[str, float]:
-        """What the scheme dissipates is the work done against inertia, less what has become kinetic energy."""
+    def columns(self, trial: Trial, lost_in_crack: float) -> dict[str, float]:
+        """The time scheme dissipates the work done against inertia, less what has become kinetic energy."""
         start, new, last = trial.start, self.motion(trial), trial.start.record.columns
         work = self.energy(new.previous_acceleration + new.acceleration, self._changes(start, trial.u)[0])
         kinetic, spaces = self.energy(new.velocity, new.velocity), self._spaces
         growth = spaces.integral((spaces.damage_value(trial.d - start.fields.d) ** 2).mean(axis=0))
         drag = self._model.specimen.volume_factor * self._model.material.eta_f * growth / float(trial.dt)
+        damped = work - (kinetic - last["kinetic_energy"])
         return {
             "kinetic_energy": kinetic,
             "phase_field_dissipation": last["phase_field_dissipation"] + drag,
-            "numerical_dissipation": last["numerical_dissipation"] + work - (kinetic - last["kinetic_energy"]),
+            "numerical_dissipation": last["numerical_dissipation"] + damped + lost_in_crack,
         }
 
     def _rule(self, trial: Trial) -> Rule:

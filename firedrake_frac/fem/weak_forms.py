@@ -75,7 +75,7 @@ class WeakForms:
         """Its part for each δq."""
         assert self._model.pressure
         constraint = self.constraint(self._model.response(trial))
-        return self._model.pressure.load(constraint.gap - constraint.smoothing * self._roughness(trial))
+        return self._model.pressure.load(constraint.gap - constraint.smoothing * self._roughness(trial.u))
 
     def phase_field(self, trial: Trial, drive: Drive) -> np.ndarray:
         """The second weak form, for each δd that no pin holds, and zero for the others."""
@@ -105,15 +105,21 @@ class WeakForms:
         spaces, work = self._spaces, trial.load * (self._model.boundary.traction @ trial.u)
         density = (response := self._model.response(trial)).potential
         if self._model.pressure:
-            constraint, roughness = self.constraint(response), (self._roughness(trial) ** 2).mean(axis=0)
-            density = density + constraint.energy - constraint.smoothing * roughness / 2
+            density = density + self.pressure_energy(response, trial.u)
         if self.inertia:
             work -= self.inertia.potential(trial)
         potential = float(spaces.sum(spaces.weights @ density - work))
         return potential if np.isfinite(potential) else np.inf
 
-    def _roughness(self, trial: Trial) -> np.ndarray:
-        values = self._model.pressure_values(trial.u)
+    def pressure_energy(self, response: Response, u: np.ndarray) -> np.ndarray | float:
+        """The pressure field's term of the potential. At a solution it sums to what the compliances c and β store."""
+        if not self._model.pressure:
+            return 0.0
+        constraint = self.constraint(response)
+        return constraint.energy - constraint.smoothing * (self._roughness(u) ** 2).mean(axis=0) / 2
+
+    def _roughness(self, u: np.ndarray) -> np.ndarray:
+        values = self._model.pressure_values(u)
         return values - values.mean(axis=0)
 
     def crack_density(self, d: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from ..config.geometries import Strip
 from ..config.schema import Config
 from ..fem.coupled import CoupledSystem
 from ..fem.crack import Crack
+from ..fem.crack_losses import LAST_RATE, lost_in_crack
 from ..fem.inertia import Inertia
 from ..fem.mechanics import Mechanics
 from ..fem.memo import Memo
@@ -132,6 +133,8 @@ class Problem:
             pinned = pinned | (trial.d >= self.settings.d_crit)
         memory = start.memory | model.driving_force.next_memory(start.memory, response, gc)
         memory |= model.wear.next_memory(start.memory, response) if model.wear else {}
+        if self.inertia and model.solid.depends_on_rate:
+            memory |= {LAST_RATE: model.solid.rate(response)[:, None]}
         return dataclasses.replace(
             start,
             fields=Fields(trial.u, trial.d),
@@ -157,7 +160,7 @@ class Problem:
             displacement=displacement,
             force=force,
             external_work=last.external_work + (last.force + force) / 2 * (displacement - last.displacement),
-            stored_energy=total(response.stored_energy),
+            stored_energy=total(response.stored_energy + self.forms.pressure_energy(response, trial.u)),
             viscous_dissipation=last.viscous_dissipation + total(response.step_dissipation),
             fracture_energy=last.fracture_energy + total(gc * (self._crack_density(trial.d) - old_density)),
             viscous_free_energy=total(self.model.solid.beta_vi * response.degradation * response.dissipated),
@@ -167,7 +170,9 @@ class Problem:
             time_step=trial.dt,
         )
         record = self._widened(record, trial.u, self.forms.forces(trial), trial.load, damage, response)
-        return Record.of(record.columns | self.inertia.columns(trial)) if self.inertia else record
+        if not self.inertia:
+            return record
+        return Record.of(record.columns | self.inertia.columns(trial, lost_in_crack(self.model, self.forms, trial)))
 
     def _worn(self, record: Record, memory: Memory, time: float) -> Record:
         """With the columns of fatigue."""
