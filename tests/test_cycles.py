@@ -4,10 +4,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
+import firedrake_frac as frac
 from firedrake_frac.campaign.claims import judge
 from firedrake_frac.campaign.measures import measure
-from firedrake_frac.config.study import Claim
+from firedrake_frac.campaign.study_figures import draw
+from firedrake_frac.config.section import to_plain
+from firedrake_frac.config.study import Claim, Plot
 from firedrake_frac.specimen.loads import CyclicProgram, LoadProgram
 
 
@@ -27,6 +31,12 @@ def test_a_cyclic_program_is_its_list_of_corners():
     assert program_of(10**9).agrees_with(listed, until=listed.times[-1])
     assert not program_of(10**9, least=0).agrees_with(listed, until=3.5 * listed.times[1])
     assert not program_of(6).agrees_with(listed, until=listed.times[-1])
+
+
+def test_a_maximum_of_zero_comes_after_the_minimum():
+    program = CyclicProgram.of("force", 0.0, -6.0, 12.0, 2)
+    assert list(program.times) == [0, 0.5, 1, 1.5, 2]
+    assert [program.at(time) for time in np.arange(0, 2.1, 0.25)] == [0, -3, -6, -3, 0, -3, -6, -3, 0]
 
 
 def test_late_corners_are_found_exactly():
@@ -59,3 +69,37 @@ def test_a_power_law_of_growth_against_tearing_energy(last, holds):
     claim = Claim(text="", check="power_law", measure="growth_per_cycle", against="tearing_energy_in_growth")
     verdict = judge(claim, [(None, run) for run in runs])
     assert (verdict.holds, "the exponent is 2," in verdict.evidence) == (holds, bool(holds))
+
+
+def accelerating(rate):
+    """A synthetic neo-Hookean strip in pure shear, 10 mm high, whose crack obeys v = 3 T² up to a length of 100 mm."""
+    config = frac.load_config("material=neo_hooke", "material.equilibrium.nu=0.49999", "material.length_scale=0.5")
+    time = np.linspace(0, 10 / rate, 800)
+    stretch = 1 + rate * time / 10
+    energy = 10 * (stretch**2 + stretch**-2 - 2) / 2
+    history = {"time": time, "time_step": np.diff(time, prepend=0), "displacement": rate * time}
+    history |= {"crack_length": cumulative_trapezoid(3 * energy**2, time, initial=0), "crack_speed": 3 * energy**2}
+    history |= {"tearing_energy": energy, "force": stretch * (100 - history["crack_length"])}
+    return SimpleNamespace(
+        status="ruptured",
+        summary={"steps": 1},
+        history={name: values[history["crack_length"] < 100] for name, values in history.items()},
+        config={"material": to_plain(config.material), "geometry": {"kind": "pure_shear", "height": 10}},
+    )
+
+
+@pytest.mark.parametrize("energy", ["tearing_energy", "tearing_energy_at_peak"])
+@pytest.mark.parametrize("speed", ["mean_crack_speed", "tip_speed"])
+def test_a_tearing_energy_is_paired_with_the_speed_of_the_same_moment(speed, energy):
+    cases = [(SimpleNamespace(name="", labels={"rate": f"{rate}"}), accelerating(rate)) for rate in (0.1, 0.3, 1)]
+    for plot in (
+        Plot(kind="trend", x=speed, y=energy, caption=""),
+        Plot(kind="trend", x="rate", y=(speed, energy), caption=""),
+    ):
+        v, T = np.array([row[-2:] for row in draw(plot, cases)[1][1:]]).T
+        assert v == pytest.approx(3 * T**2, rel=0.02)
+    verdict = judge(Claim(text="", check="power_law", measure=speed, against=energy), cases)
+    assert "the exponent is 2," in verdict.evidence
+    run = cases[0][1]
+    assert measure("crack_speed_at_tearing", run) == pytest.approx(3 * measure("tearing_energy", run) ** 2, rel=0.02)
+    assert measure("mean_crack_speed", run) > 2 * measure("crack_speed_at_tearing", run)

@@ -70,9 +70,10 @@ def distinguishing(selected: Selected, besides: Sequence[str | None] = ()) -> li
 
 
 def judge(claim: Claim, selected: Selected) -> Verdict:
-    values = np.array([measure(claim.measure, run) for _, run in selected])
     if claim.check == "power_law":
-        return _judge_power_law(claim, np.array([measure(str(claim.against), run) for _, run in selected]), values)
+        pair = str(claim.against), claim.measure
+        return _judge_power_law(claim, *(np.array([measure(name, run, pair) for _, run in selected]) for name in pair))
+    values = np.array([measure(claim.measure, run) for _, run in selected])
     holds, evidence = (_judge_along if claim.check in _ALONG else _judge_against_value)(claim, selected, values)
     return Verdict(claim.text, None if np.isnan(values).any() else holds, f"{label(claim.measure)}: {evidence}")
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..results.folder import Results
+from .running_crack import growth_of, speed_between
 
 # In length scales. Before, the crack is still forming. Later, the material ahead has worn, and speeds it up.
 _FROM, _TO = 4, 12
@@ -13,6 +14,10 @@ _FROM, _TO = 4, 12
 def growth_per_cycle(run: Results) -> float:
     first, last = _window(run)
     return (_TO - _FROM) * run.config["material"]["length_scale"] / (last - first)
+
+
+def speed_in_growth(run: Results) -> float:
+    return speed_between(run, _FROM, _TO)
 
 
 def tearing_energy_in_growth(run: Results) -> float:
@@ -26,7 +31,6 @@ def tearing_energy_in_growth(run: Results) -> float:
 
 def _window(run: Results) -> tuple[float, float]:
     """The cycles at which the crack has grown so far, or NaN if it has not, or did so within one."""
-    length, cycle = run.history["crack_length"], run.history["cycle"]
-    growth = np.maximum.accumulate(length - length[0]) / run.config["material"]["length_scale"]
+    growth, cycle = growth_of(run) / run.config["material"]["length_scale"], run.history["cycle"]
     first, last = np.interp([_FROM, _TO], growth, cycle, right=math.nan).tolist()
     return (first, last) if last - first > 1 else (math.nan, math.nan)

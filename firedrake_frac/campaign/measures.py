@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from ..config.section import build
 from ..results.folder import FINISHED, Results
 from ..results.measured import ERRORS
 from . import running_crack
-from .crack_growth import growth_per_cycle, tearing_energy_in_growth
+from .crack_growth import growth_per_cycle, speed_in_growth, tearing_energy_in_growth
+
+_TORN = 15  # length scales of growth, after which a crack has left its notch behind
 
 
 def _from_summary(name: str) -> Callable[[Results], float]:
@@ -101,8 +103,12 @@ def _tearing_energy(run: Results) -> float:
     material, history = build(Material, run.config["material"]), run.history
     path = driver.Path("pure_shear", history["time"], 1 + history["displacement"] / height)
     energy = height * driver.drive(Bulk.of(material), [path])[0].stored_energy
-    growth = np.maximum.accumulate(history["crack_length"] - history["crack_length"][0])
-    return float(np.interp(15 * material.length_scale, growth, energy, right=math.nan))
+    return float(np.interp(_TORN * material.length_scale, running_crack.growth_of(run), energy, right=math.nan))
+
+
+def _speed_at_tearing(run: Results) -> float:
+    """Where `tearing_energy` is taken, over two length scales on either side: a tip advances cell by cell."""
+    return running_crack.speed_between(run, _TORN - 2, _TORN + 2)
 
 
 MEASURES: dict[str, Callable[[Results], float]] = {
@@ -123,6 +129,7 @@ MEASURES: dict[str, Callable[[Results], float]] = {
     **running_crack.MEASURES,
     "pull_after_drop": _pull_after_drop,
     "tearing_energy": _tearing_energy,
+    "crack_speed_at_tearing": _speed_at_tearing,
     "tearing_energy_at_peak": lambda run: float(run.history["tearing_energy"][_peak_row(run)]),
     "force_at_onset": _force_at_onset,
     "crack_left_end": _crack_left_end,
@@ -134,9 +141,26 @@ MEASURES: dict[str, Callable[[Results], float]] = {
 }
 
 
-def measure(name: str, run: Results) -> float:
-    """NaN if the run has not finished, or has no such thing."""
+# For each tearing energy, the speed of `crack_length` at the moment when it is taken.
+_SPEED_AT: dict[str, Callable[[Results], float]] = {
+    "tearing_energy": _speed_at_tearing,
+    "tearing_energy_at_peak": lambda run: float(run.history["crack_speed"][_peak_row(run)]),
+    "tearing_energy_in_growth": speed_in_growth,
+}
+
+
+def measure(name: str, run: Results, beside: Collection[str] = ()) -> float:
+    """NaN if the run has not finished, or has no such thing.
+
+    `beside` has the other measures of a figure or claim. Beside a tearing energy, a speed is that of the same moment.
+    """
+    energy = next((other for other in beside if other in _SPEED_AT), None)
     try:
-        return MEASURES[name](run) if run.status in FINISHED else math.nan
+        if run.status not in FINISHED:
+            return math.nan
+        if energy and name in ("mean_crack_speed", "tip_speed"):
+            has_two_tips = name == "tip_speed" and run.config["geometry"]["kind"] in ("dent", "dent_asymmetric")
+            return _SPEED_AT[energy](run) / (2 if has_two_tips else 1)
+        return MEASURES[name](run)
     except KeyError:
         return math.nan

@@ -27,7 +27,7 @@ def cracks_in(frame: Frame | None) -> list[np.ndarray]:
     )
 
 
-def _growth(run: Results) -> np.ndarray:
+def growth_of(run: Results) -> np.ndarray:
     return np.maximum.accumulate(run.history["crack_length"] - run.history["crack_length"][0])
 
 
@@ -36,11 +36,17 @@ def _elapsed(run: Results) -> np.ndarray:
     return np.append(-np.cumsum(run.history["time_step"][:0:-1])[::-1], 0.0)
 
 
+def speed_between(run: Results, start: float, end: float) -> float:
+    """The mean while the crack grows from `start` to `end` length scales, or NaN if it stops short."""
+    lengths = run.config["material"]["length_scale"] * np.array([start, end])
+    first, last = np.interp(lengths, growth_of(run), _elapsed(run), right=math.nan)
+    return float(np.ptp(lengths) / (last - first)) if last > first else math.nan
+
+
 def _mean_crack_speed(run: Results) -> float:
     """Over the middle half of the growth."""
-    growth = _growth(run)
-    first, last = np.interp(growth[-1] * np.array([0.25, 0.75]), growth, _elapsed(run))
-    return float(growth[-1] / 2 / (last - first)) if last > first else math.nan
+    whole = growth_of(run)[-1] / run.config["material"]["length_scale"]
+    return speed_between(run, 0.25 * whole, 0.75 * whole)
 
 
 def _tip(frame: Frame | None) -> tuple[float, float]:
@@ -59,7 +65,7 @@ def _tip_speed(run: Results) -> float:
 
 
 def _jumps(run: Results) -> float:
-    gained, displacement = np.diff(_growth(run)), run.history["displacement"]
+    gained, displacement = np.diff(growth_of(run)), run.history["displacement"]
     travel = np.abs(np.diff(displacement))
     fast = np.flatnonzero(gained > _FAST * travel)
     pauses = np.diff(np.cumsum(travel)[fast], prepend=0) > _PAUSE * np.abs(displacement[fast])

@@ -98,7 +98,7 @@ def _trend(plot: Plot, selected: Selected) -> Drawn:
         lines = [
             panel.plot(
                 [position[variant.labels[key]] for variant, _ in points],
-                [measure(y, run) for _, run in points],
+                [measure(y, run, plot.ys) for _, run in points],
                 marker="o",
                 markersize=4,
             )[0]
@@ -109,17 +109,21 @@ def _trend(plot: Plot, selected: Selected) -> Drawn:
             legend(panel, lines, list(series))
     return figure, [
         ["case", key, *plot.ys],
-        *([variant.name, variant.labels[key], *(measure(y, run) for y in plot.ys)] for variant, run in selected),
+        *(
+            [variant.name, variant.labels[key], *(measure(y, run, plot.ys) for y in plot.ys)]
+            for variant, run in selected
+        ),
     ]
 
 
 def _between_measures(plot: Plot, selected: Selected) -> Drawn:
     x, (figure, cells) = str(plot.x), _split(plot, selected, plot.ys)
+    names = [x, *plot.ys]
     for panel, y, cases in cells:
-        panel.plot(*([measure(name, run) for _, run in cases] for name in (x, y)), marker="o", markersize=4)
+        panel.plot(*([measure(name, run, names) for _, run in cases] for name in (x, y)), marker="o", markersize=4)
         panel.set_xlabel(label(x))
-    rows = [[variant.name, *(measure(name, run) for name in (x, *plot.ys))] for variant, run in selected]
-    return figure, [["case", x, *plot.ys], *rows]
+    rows = [[variant.name, *(measure(name, run, names) for name in names)] for variant, run in selected]
+    return figure, [["case", *names], *rows]
 
 
 def _cracks(plot: Plot, selected: Selected) -> Drawn | None:

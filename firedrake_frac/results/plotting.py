@@ -49,6 +49,7 @@ UNITS = {
     "crack_speed": "mm/s",
     "mean_crack_speed": "mm/s",
     "tip_speed": "mm/s",
+    "crack_speed_at_tearing": "mm/s",
     "tip_height": "mm",
     **dict.fromkeys(DYNAMIC_COLUMNS, "N mm"),
     "force": "N",
