@@ -41,8 +41,13 @@ cases:
         - geometry.height=25
         - geometry.thickness=0.25
         - material.length_scale=0.04
-        - output.tearing_radius=1.4
-    geometry.notch_length: [0.025mm, 0.1mm, 0.25mm, 0.5mm, 1mm, 1.5mm]
+    geometry.notch_length:  # the short ones leave no room for the tearing energy's domain
+      0.025mm: [geometry.notch_length=0.025]
+      0.1mm: [geometry.notch_length=0.1]
+      0.25mm: [geometry.notch_length=0.25]
+      0.5mm: [geometry.notch_length=0.5]
+      1mm: [geometry.notch_length=1, output.tearing_radius=1.4]
+      1.5mm: [geometry.notch_length=1.5, output.tearing_radius=1.4]
   - test:
       poker chip:
         - geometry=mesh

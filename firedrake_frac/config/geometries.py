@@ -13,6 +13,7 @@ from .units import NOT_NEGATIVE, FilePath, Length, Position, conversion_factor
 Axis = Literal["x", "y", "z"]
 _FINEST = 1e-5  # of a strip's longer side: gmsh cannot resolve a smaller opening
 _MOST_HOLES = 500
+LEAST_ROOM = 4  # length scales around a tip: in less, the domain of the tearing energy would cut through its damage
 
 
 @section
@@ -85,6 +86,17 @@ class Strip(Body):
         tips = [(self.notch_length, self.left_notch_height, 1)]
         tips += [(self.width - self.notch_length, self.right_notch_height, -1)] * self.is_double
         return tips if self.notch_length else []
+
+    @property
+    def ligament_end(self) -> float:
+        """The x at which the left crack meets the other side, or the other crack's half."""
+        return self.width / 2 if self.is_double else self.width
+
+    def room_around_tip(self, x: float) -> float:
+        """From the left crack's tip, at this x, to the nearest side, grip or hole, or to the other crack's half."""
+        y = self.left_notch_height
+        holes = [math.dist((x, y), centre) - diameter / 2 for *centre, diameter in self.holes]
+        return min(x, self.ligament_end - x, y, self.height - y, *holes)
 
     def holes_allow_mirror(self, axis: int) -> bool:
         def image(x: float, y: float, diameter: float) -> tuple[float, float, float]:

@@ -9,12 +9,10 @@ import math
 
 import numpy as np
 
-from ..config.geometries import Strip
+from ..config.geometries import LEAST_ROOM, Strip
 from ..physics.response import Response
 from ..state import CRACKED
 from .model import Model
-
-_LEAST_ROOM = 4  # length scales: in less, the domain would cut through the tip's own damage
 
 
 class TearingEnergy:
@@ -23,11 +21,13 @@ class TearingEnergy:
         specimen, spaces = model.specimen, model.spaces
         self._nodes = specimen.mesh.positions(spaces.node_ids)
         self._factor = specimen.volume_factor / strip.thickness / (2 if 0 in specimen.mirrors else 1)
-        self._end = strip.width / 2 if strip.is_double else strip.width  # of the left crack's way
+        self._least = min(radius, LEAST_ROOM * model.material.length_scale)
+        level = strip.left_notch_height
+        self._reach = min(radius, level, strip.height - level) / 2  # from that level: damage at a grip is no tip
 
     def columns(self, response: Response, nodal_damage: np.ndarray) -> dict[str, float]:
         spaces, (x, y) = self._model.spaces, self._tip(nodal_damage)
-        if (radius := self._room(x, y)) < min(self._radius, _LEAST_ROOM * self._model.material.length_scale):
+        if (radius := min(self._radius, self._strip.room_around_tip(x))) < self._least:
             return {"tearing_energy": math.nan}
         q = np.zeros_like(self._nodes)
         q[:, 0] = np.clip(2 - 2 * np.hypot(self._nodes[:, 0] - x, self._nodes[:, 1] - y) / radius, 0, 1)
@@ -40,10 +40,5 @@ class TearingEnergy:
     def _tip(self, nodal_damage: np.ndarray) -> tuple[float, float]:
         """The crack is taken to run along the notch's level."""
         (x, y), level = self._nodes.T[:2], self._strip.left_notch_height
-        is_cracked = (nodal_damage > CRACKED) & (x <= self._end) & (abs(y - level) < self._radius / 2)
+        is_cracked = (nodal_damage > CRACKED) & (x <= self._strip.ligament_end) & (abs(y - level) < self._reach)
         return max(self._strip.notch_length, self._model.spaces.max(x[is_cracked])), level
-
-    def _room(self, x: float, y: float) -> float:
-        """The radius, less what would reach a side, a grip, a hole or the other crack's half."""
-        holes = [math.dist((x, y), centre) - diameter / 2 for *centre, diameter in self._strip.holes]
-        return min(self._radius, x, self._end - x, y, self._strip.height - y, *holes)
