@@ -1,15 +1,16 @@
 """Checks a law against its protocol, and its derivatives against finite differences. Each raises a `Flaw`."""
 
+import contextlib
 import functools
 import inspect
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from .laws import Flaw
+from .laws import Family, Flaw
 from .protocols import CrackModel, Degradation, Derivatives, Energy, ToughnessLaw
 
 _PROBE = 1e-6  # the step of the central differences
@@ -78,6 +79,36 @@ def check_energy(law: Energy, parameters: Sequence[Any]) -> None:
         raise Flaw(f"the shear modulus at rest is {stiffness / 4:g}; it must be above 0")
     if abs(energy) > _PROBE**2 * stiffness:
         raise Flaw(f"ψ is {energy:g} at rest, which would damage unloaded material; subtract that")
+
+
+def checksum_of(family: Family, law: Any) -> float:
+    """A weighted sum of the law's values at fixed arguments. Unlike a hash, it can be compared within round-off."""
+    values: list[float] = []
+    with np.errstate(all="ignore"):
+        for sample in _samples(family, law):
+            with contextlib.suppress(Exception):  # the law may refuse these arguments, and its flaws have their checks
+                values += np.asarray(sample(), float).ravel().tolist()
+    sizes = np.arcsinh(np.nan_to_num(values, nan=0, posinf=0, neginf=0))  # so that no large value hides the others
+    return float(sizes @ np.sqrt(2 + np.arange(len(sizes))))
+
+
+def _samples(family: Family, law: Any) -> Iterator[Callable[[], Any]]:
+    def energy(strain: np.ndarray, size: float) -> float:
+        sizes = zip(size * np.sqrt(2 + np.arange(len(law.PARAMETERS))), law.PARAMETERS.values(), strict=True)
+        return _energy_at(law, [(own,) if isinstance(unit, list) else own for own, unit in sizes], strain)[0]
+
+    damages = _read_only(_DAMAGES)
+    match family:
+        case "crack_models":
+            yield lambda: [law.NORMALIZATION, law.NEEDS_BOUND]
+            yield lambda: law.local_density(damages)[0]
+        case "degradations":
+            yield lambda: law.degradation(damages)[0]
+        case "toughness_laws":
+            yield lambda: law.transition(_read_only(_RATES), 200.0, 0.05)
+        case "energies":
+            for strain, size in itertools.product([*_STRAINS, 3 * _STRAINS[-1]], (0.1, 1.0, 10.0)):
+                yield functools.partial(energy, strain, size)
 
 
 def _energy_at(law: Energy, parameters: Sequence[Any], strain: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:

@@ -21,10 +21,14 @@ Family = Literal["crack_models", "degradations", "toughness_laws", "energies"]
 
 @dataclasses.dataclass(frozen=True)
 class LawFile:
-    """A user's law. Its text is part of the config, and so goes wherever that does: into a resume, a sweep or a job."""
+    """A user's law. Its text is part of the config, and so goes wherever that does: into a resume, a sweep or a job.
+
+    What the text imports or reads does not go with it. `checksum` sums the law's values, to notice a change of that.
+    """
 
     file: str  # where it was read
     source: str
+    checksum: float | None = None  # older configs have none
 
     def __str__(self) -> str:
         return self.file
@@ -51,7 +55,7 @@ def find_law(family: Literal["toughness_laws"], law: Law) -> ToughnessLaw: ...
 def find_law(family: Literal["energies"], law: Law) -> Energy: ...
 @functools.cache
 def find_law(family: Family, law: Law) -> object:
-    return _execute(law) if isinstance(law, LawFile) else _shipped(family, law)
+    return execute(law) if isinstance(law, LawFile) else _shipped(family, law)
 
 
 def source_of(family: Family, law: Law) -> str:
@@ -62,7 +66,8 @@ def _shipped(family: Family, name: str) -> ModuleType:
     return importlib.import_module(f"{__package__}.{family}.{name}")
 
 
-def _execute(law: LawFile) -> ModuleType:
+def execute(law: LawFile) -> ModuleType:
+    """Runs its text anew, with what it imports and reads as that is now."""
     # Numba finds a cached kernel's modules again by their names, so a name must stand for one text.
     module = ModuleType(f"law_{hashlib.sha256(law.source.encode()).hexdigest()[:16]}")
     sys.modules[module.__name__] = module
