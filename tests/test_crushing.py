@@ -1,4 +1,6 @@
-"""The cushion under the crushed points of a crack."""
+"""The cushion under the crushed points of a crack, and the friction in one that is pressed shut."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,7 +8,9 @@ from internals import start_of
 from scipy.stats import special_ortho_group
 from support import SMALL
 
+from firedrake_frac.kernel.points import DISSIPATED_PROTECTED, Points
 from firedrake_frac.physics.crushing import cushion_of
+from firedrake_frac.physics.friction import add_friction
 
 BROKEN, MODULUS = np.zeros(1), np.array([3.0])
 
@@ -50,3 +54,17 @@ def test_a_broken_specimen_that_is_squeezed_flat_has_the_forces_and_stiffness_of
     stiffness.matrix.mult(direction, product)
     expected = (forms.equilibrium(ahead) - forms.equilibrium(behind)) / (2 * h)
     assert product.array_r == pytest.approx(expected, abs=1e-5 * np.abs(expected).max())
+
+
+def test_friction_stays_below_a_twentieth_of_the_pressure_and_has_its_potential():
+    def slipped(shear):
+        points = Points.at_rest(1, 2, 0)
+        points.degradation[:] = points.stress[:] = points.energy[:] = 0
+        points.F[0, 1] = shear
+        start = SimpleNamespace(F=np.array([[1.0, 0, 0, 1]]), pressure=np.array([[-8.0]]))
+        add_friction(points, start, np.ones(1), np.ones(1, bool))
+        return points.stress[0, 1], points.energy[0, DISSIPATED_PROTECTED] / 2
+
+    assert slipped(0) == (0, 0)
+    assert 0.399 < slipped(10)[0] < 0.4
+    assert slipped(0.1)[0] == pytest.approx((slipped(0.1 + 1e-6)[1] - slipped(0.1 - 1e-6)[1]) / 2e-6)

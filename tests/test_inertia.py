@@ -133,6 +133,7 @@ def test_slow_loading_has_the_quasi_static_peak_and_then_two_cracks_slower_than_
     assert history["time_step"].max() > 1e3 * history["time_step"][-1]
     assert 0.02 < measure("mean_crack_speed", torn) / 2 / frac.load_config(*TEAR).material.wave_speed < 0.55
     assert measure("jumps", torn) == 1
+    assert np.cumsum(history["crack_speed"] * history["time_step"]) == pytest.approx(history["crack_length"])
     assert sum(history[name][-1] for name in SINKS) == pytest.approx(history["external_work"][-1], rel=0.005)
 
 
@@ -150,6 +151,15 @@ def test_the_energies_balance_where_the_crack_takes_more_or_less_than_it_frees(o
     work = history["external_work"][-1]
     assert history["numerical_dissipation"][-1] / (least * work) > 1
     assert sum(history[name][-1] for name in SINKS) == pytest.approx(work, rel=0.01)
+
+
+def test_a_viscous_phase_field_dissipates_what_the_work_leaves(tmp_path):
+    block = [*on_mesh(write_block(tmp_path / "a.msh", cell=1)), "material=neo_hooke", "material.length_scale=1"]
+    load = ["loading.rate=1", "loading.max_displacement=1", "solver.degree=1", "solver.step_scale=0.5"]
+    history = simulate(*block, *INERTIA, *load, "material.eta_f=1")
+    work = history["external_work"][-1]
+    assert history["phase_field_dissipation"][-1] > 0.2 * work
+    assert sum(history[name][-1] for name in SINKS) == pytest.approx(work, rel=0.02)
 
 
 def test_a_run_that_is_killed_among_waves_resumes_on_other_ranks(tmp_path, bar):

@@ -6,6 +6,9 @@ from internals import start_of, stepper_of
 from support import SMALL, on_mesh, peak, simulate, write_block
 
 import firedrake_frac as frac
+from firedrake_frac.fem.model import Drive
+from firedrake_frac.kernel import driver
+from firedrake_frac.kernel.bulk import Bulk
 
 # A stiff bar, shorter than its length scale so that it stays homogeneous. It breaks at a strain near 1e-3.
 E, GC, LENGTH_SCALE = 210_000, 2.7, 2.0
@@ -69,6 +72,62 @@ def test_cubic_bar_reaches_its_strength(bar):
     g = np.polynomial.Polynomial([0, 0, 3 - 0.1, 0.1 - 2])
     stress = g(1 - d) * np.sqrt(E * GC * d / (LENGTH_SCALE * g.deriv()(1 - d)))
     assert peak(simulate(*bar, "material.degradation=cubic"))[0] == pytest.approx(stress.max(), rel=0.01)
+
+
+def test_a_uniform_block_follows_every_term_of_the_model(tmp_path):
+    """Its damage obeys one scalar equation, in which each term is here large enough to count. l is 4 mm."""
+    material = [
+        "material.length_scale=2",
+        "material.beta_vi=0.7",
+        "material.eta_f=0.3",
+        "material.residual_stiffness=0.05",
+    ]
+    material += ["material.toughness={gc:4,gc_fast:8,r_ref:0.5,steepness:4}", "material.fatigue.threshold=0.1"]
+    load = ["loading=cyclic", "loading.rate=0.5", "loading.max_displacement=0.5", "loading.min_displacement=0.3"]
+    steps = ["loading.cycles=2", "solver.degree=1", "solver.step_scale=3", "solver.damage_tolerance=1e-7"]
+    found = simulate(*on_mesh(write_block(tmp_path / "a.msh", cell=1)), *material, *load, *steps)
+
+    stretch, dt = 1 + found["displacement"], found["time_step"]
+    (point,) = driver.drive(Bulk.of(frac.load_config().material), [driver.Path("uniaxial", found["time"], stretch)])
+    stretches = np.array([np.append(1, one) for one in (stretch, point.lateral_stretch)])
+    rate = np.linalg.norm([*(np.diff(stretches) / stretches[:, 1:]), np.diff(np.log(stretches[1]))], axis=0) / dt
+    gc = 6 + 2 * np.tanh(4 * (rate - 0.5))
+    H = np.maximum.accumulate((point.stored_energy + 0.7 * point.viscous_dissipation) / gc)
+    rows = [(0.0, 0.0, 0.0, 0.0)]
+    for n in range(len(dt)):
+        old_d, old_energy, fatigue, fracture = rows[-1]
+        f, drag, drive = min(1, 0.2 / (fatigue + 0.1)) ** 2, 0.3 / (gc[n] * dt[n]), 2 * 0.95 * H[n]
+        d = (drag * old_d + drive) / (drag + drive + f / 4)
+        energy = (0.95 * (1 - d) ** 2 + 0.05) * point.stored_energy[n]
+        rows.append((d, energy, fatigue + max(0, energy - old_energy), fracture + f * gc[n] * (d**2 - old_d**2) / 8))
+    d, energy, fatigue, fracture = np.array(rows[1:]).T
+    g = energy / point.stored_energy
+    expected = {
+        "max_damage": d,
+        "force": g * point.nominal_stress,
+        "stored_energy": energy,
+        "max_fatigue": fatigue,
+        "fracture_energy": fracture,
+        "viscous_dissipation": np.cumsum(g * np.diff(point.viscous_dissipation, prepend=0)),
+        "viscous_free_energy": 0.7 * g * point.viscous_dissipation,
+    }
+    assert 0.3 < d[-1] < 0.9
+    for name, values in expected.items():
+        assert found[name] == pytest.approx(values, rel=2e-3), name
+
+
+def test_the_flux_across_an_interface_is_gc_times_the_gradient(tmp_path):
+    """Below y = 1, d″ = d − 2 H (1 − d) with H = 1.5. Above, Gc is five times as large, and d″ = d."""
+    halves = on_mesh(write_block(tmp_path / "bar.msh", (0.2, 2), 0.1, split_at=1))
+    tough = ["material=neo_hooke", "material.length_scale=0.5", "material.regions={upper:{toughness:{gc:5}}}"]
+    problem, rest = start_of(*halves, *tough)
+    trial, gc = rest.unchanged(np.inf), problem.model.solid.gc_at_rest
+    for _ in range(3):
+        trial = trial.but(d=problem.phase_field.solve(trial, Drive(np.where(gc == 1, 1.5, 0)[None], gc)))
+    y = problem.specimen.mesh.positions(problem.spaces.node_ids)[:, 1]
+    joint = 0.75 * 2 * np.tanh(2) / (2 * np.tanh(2) + 5 * np.tanh(1))
+    exact = np.where(y < 1, 0.75 + (joint - 0.75) * np.cosh(2 * y) / np.cosh(2), joint * np.cosh(2 - y) / np.cosh(1))
+    assert trial.d == pytest.approx(exact, abs=1e-4)
 
 
 def test_a_weaker_region_sets_the_strength_and_takes_the_crack(tmp_path):

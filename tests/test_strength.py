@@ -20,7 +20,7 @@ from firedrake_frac.physics.driving_forces import driving_force_of
 from firedrake_frac.physics.response import Deformation
 from firedrake_frac.physics.solid import Solid
 from firedrake_frac.physics.strength_band import LINEAR, work_of_opening
-from firedrake_frac.physics.strength_surface import energy_at_strength, longest_length_scale
+from firedrake_frac.physics.strength_surface import Loading, energy_at_strength, longest_length_scale
 from firedrake_frac.specimen.walls import band_widths
 
 PU = "material=polyurethane"
@@ -61,6 +61,26 @@ def test_damage_starts_on_the_surface(length_scale):
     config = frac.load_config(PU, f"material.length_scale={length_scale}")
     found = [stress_at_onset(config, mode) for mode in ("uniaxial", "equibiaxial", "pure_shear", "hydrostatic")]
     assert found == pytest.approx([0.3, 0.2727, 0.3231, 1], rel=0.012)  # half a rung of the ladder
+
+
+def test_the_energy_counts_in_tension_by_half_in_shear_and_not_in_compression():
+    loading = Loading.of(np.ones(4), np.array([1, 1 / 3, 0, -1 / 3]), np.array([1e-9, 1, 1, 1]), np.ones(4), np.ones(4))
+    assert loading.energy == pytest.approx([1, 1, 0.5, 0])
+
+
+def test_what_the_branches_have_dissipated_drives_the_crack_by_its_share():
+    def drive(beta_vi):
+        config = frac.load_config(STRONG, f"material.beta_vi={beta_vi}")
+        solid = Solid(config.material, np.zeros(1, int), np.zeros(1, bool), 2, True, [0.0])
+        force = driving_force_of(config, solid, DamageLaws(config.material), lambda: np.full(1, 0.275))
+        response = solid.respond(
+            solid.at_rest(), Deformation(np.array([[2.0, 0, 0, 1]]), np.empty((0, 1))), np.ones(1), 3.0
+        )
+        return force.trial(response, solid.gc_at_rest)[0], response.dissipated / response.degradable_energy
+
+    (without, ratio), (shared, _) = drive(0), drive(0.5)
+    assert ratio > 0.01
+    assert shared / without - 1 == pytest.approx(0.5 * ratio)
 
 
 def test_the_ceiling_of_an_incompressible_neo_hookean_solid():

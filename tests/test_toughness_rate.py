@@ -10,8 +10,11 @@ def at_90_percent(history):
     return displacement[(force < 0.9 * force[0]).argmax()]
 
 
-def test_equal_toughnesses_are_constant_toughness():
-    assert peak(simulate(*SMALL, "material.toughness.gc_fast=10.7")) == pytest.approx(peak(simulate(*SMALL)), rel=1e-9)
+def test_far_below_the_reference_rate_the_slow_toughness_holds():
+    """The two toughnesses differ, so the run takes the solver's path for Gc(r)."""
+    past_the_peak = [*SMALL, "solver.stop_below_peak=0.98"]
+    found = simulate(*past_the_peak, "material.toughness.gc_fast=21.4", "material.toughness.r_ref=1e9")
+    assert peak(found)[0] == pytest.approx(peak(simulate(*past_the_peak))[0], rel=5e-4)
 
 
 @pytest.mark.parametrize("gc_fast", [21.4, 2.675])
