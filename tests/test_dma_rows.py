@@ -1,5 +1,7 @@
 """Rows of DMA data that linear viscoelasticity cannot explain are left out and named, or the fit is called poor."""
 
+import csv
+
 import numpy as np
 import pytest
 from oscillating import TWO_LINES, misses_two_lines, options, read_one, shear_modulus, table, wlf
@@ -7,6 +9,10 @@ from oscillating import TWO_LINES, misses_two_lines, options, read_one, shear_mo
 from firedrake_frac import InputError
 from firedrake_frac.calibration.dynamic import fit_dynamic
 from firedrake_frac.calibration.dynamic_diagnosis import diagnose_dynamic, poor_dynamic_fit
+from firedrake_frac.calibration.dynamic_report import write_dynamic
+from firedrake_frac.config.shifts import Wlf
+from firedrake_frac.experiments.reading import Reading
+from firedrake_frac.experiments.sweeps import Sweep
 
 NAMES, PLAIN = "f (Hz),Strain (%),T (°C),G' (MPa),G'' (MPa)", "f (Hz),G' (MPa),G'' (MPa)"
 HERTZ, STRAIN = np.geomspace(0.01, 100, 21), np.geomspace(0.1, 100, 13)
@@ -142,3 +148,45 @@ def test_a_poor_fit_says_so(tmp_path, columns, expected):
 def test_data_that_were_shifted_already_get_a_warning(tmp_path):
     content = table([NAMES], HERTZ, 0.1, np.repeat([60.0, 23, 0], 7), *moduli(HERTZ))
     assert "superpose without a shift" in fitted(tmp_path, content)[2][0]
+
+
+def test_data_that_end_before_the_plateau_or_leave_a_gap_get_a_warning(tmp_path):
+    falling = (2j * np.pi * HERTZ) ** 0.4
+    assert "still falls" in fitted(tmp_path, table([PLAIN], HERTZ, falling.real, falling.imag))[2][0]
+    celsius, hertz = np.repeat([-10.0, 40], 5), np.tile(HERTZ[8:13], 2)
+    assert "a gap of" in fitted(tmp_path, table([NAMES], hertz, 0.1, celsius, *moduli(hertz, celsius)))[2][0]
+
+
+def test_data_at_one_temperature_are_brought_to_the_reference_of_a_given_shift(tmp_path):
+    sweep = read_one(tmp_path, table([NAMES], HERTZ, 0.1, 5.0, *moduli(HERTZ, 5.0)))
+    assert misses_two_lines(fit_dynamic([sweep], options(), Wlf(c1=6, c2=130, reference="23degC"))) < 1e-3
+
+
+def test_files_count_by_their_weights(tmp_path):
+    sweeps = [read_one(tmp_path, frequency_sweep(factor=k), weight=weight) for k, weight in ((1, 3), (np.e, 1))]
+    assert np.exp(fit_dynamic(sweeps, options(branches=2), None).spectrum[0]) == pytest.approx(0.5 * np.e**0.25, 1e-3)
+
+
+def test_a_short_sweep_is_not_lost_beside_a_long_ramp(tmp_path):
+    hertz = np.ones(3000)
+    ramp = Sweep(
+        "",
+        hertz,
+        np.linspace(296, 297, 3000),
+        shear_modulus(hertz, 23, spectrum=TWO_LINES),
+        True,
+        1.0,
+        False,
+        Reading(),
+    )
+    fit = fit_dynamic([ramp, read_one(tmp_path, frequency_sweep())], options(branches=2), None)
+    assert len(np.unique(fit.curve.omega.round(6))) == len(HERTZ)
+
+
+def test_the_results_give_the_shift_of_each_temperature(tmp_path):
+    celsius, hertz = np.repeat([0.0, 23, 50], 7), np.tile(HERTZ[4:18:2], 3)
+    fit = fitted(tmp_path, table([NAMES], hertz, 0.1, celsius, *moduli(hertz, celsius)))[0]
+    factors = [each["log10_by_itself"] for each in write_dynamic(tmp_path, fit)[0]["shift_factors"]]
+    assert factors == pytest.approx(wlf(np.unique(celsius)), abs=0.01)
+    rows = csv.DictReader((tmp_path / "master_curve.csv").read_text().splitlines())
+    assert [float(row["reduced_frequency"]) for row in rows] == pytest.approx(hertz * 10 ** wlf(celsius), rel=0.02)

@@ -89,6 +89,7 @@ RADIANS = 2 * np.pi
         "Frequency (MHz)": 1e-6,
         "Frequency (mHz)": 1e3,
         "f [kHz]": 1e-3,
+        "f [GHz]": 1e-9,
         "frequency_uHz": 1e6,
         "Frequency (min-1)": 60,
         "Frequency (min⁻¹)": 60,
@@ -166,3 +167,18 @@ def test_the_clamp_may_be_named_on_another_sheet(tmp_path, keys, clamp, in_shear
         page.append(row)
     book.save(tmp_path / "a.xlsx")
     assert read(tmp_path / "a.xlsx", **keys)[0].in_shear == in_shear
+
+
+def test_the_keys_of_an_entry_say_what_a_file_does_not(tmp_path):
+    rows, names = T == 25, ["Storage modulus (100 mHz),tan δ (%),Storage modulus (62.83185307 rad/s),tan δ (%)"]
+    storage, tangent = 1e3 * STORAGE[rows], 100 * (LOSS / STORAGE)[rows]
+    content = text(names, *([value] * 2 for row in (0, 2) for value in (storage[row], tangent[row])))
+    for modulus in ("shear", "tension"):
+        sweep = read_one(tmp_path, content, modulus=modulus, stress_unit="kPa", temperature="25degC")
+        assert_is_the_rubber([sweep], [8, 8, 10, 10])
+        assert sweep.in_shear == (modulus == "shear")
+
+
+def test_a_file_that_would_lose_many_rows_is_refused(tmp_path):
+    with pytest.raises(InputError, match="would lose 4 of 12 rows"):
+        read_one(tmp_path, text([NAMES], T, F, STORAGE, np.where(T < 0, -LOSS, LOSS)))

@@ -16,9 +16,9 @@ def material():
 
 @pytest.fixture
 def branches(tmp_path, material):
-    def convert(content):
+    def convert(content, **keys):
         (path := tmp_path / "a.csv").write_text(content)
-        series = read_series(Conversion(file=str(path), moduli="instantaneous", material=material))
+        series = read_series(Conversion(file=str(path), moduli="instantaneous", material=material, **keys))
         found = with_series(material.equilibrium, series, "instantaneous").branches
         return [value for each in found for value in (each.shear_modulus, each.eta_iso / each.shear_modulus)]
 
@@ -68,3 +68,7 @@ def test_a_modulus_in_the_table_that_is_not_the_materials_gets_a_warning(branche
 def test_refusals(branches, content, expected):
     with pytest.raises(frac.InputError, match=expected):
         branches(content)
+
+
+def test_the_options_give_the_units_that_a_table_does_not(branches):
+    assert branches("G,tau\n300,1000\n", stress_unit="kPa", time_unit="ms") == pytest.approx([0.3, 1])

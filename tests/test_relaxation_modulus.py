@@ -108,3 +108,8 @@ def test_the_fitted_material_relaxes_in_tension_as_measured(inline, tmp_path):
     assert found == pytest.approx([float(row["model_relaxation_modulus"]) for row in rows], rel=5e-4)
     assert found == pytest.approx(3 * G, rel=0.01)
     assert [float(row["time"]) for row in rows] == pytest.approx(TIME)
+
+
+def test_a_modulus_at_a_large_strain_in_tension_gets_a_warning(tmp_path):
+    (warning,) = read_one(tmp_path, table(["t,E(t),Strain (%)"], TIME, G, 50.0)).reading.warnings
+    assert "has a strain of 50%" in warning

@@ -13,7 +13,6 @@ from scipy.optimize import least_squares
 
 from ..config.shifts import GAS_CONSTANT, Arrhenius, Shift, Wlf
 from ..config.temperatures import celsius
-from ..experiments.sweep_rows import ONE_TEMPERATURE as ONE_TEMPERATURE
 from ..experiments.sweep_rows import isotherms
 from .spectrum import MasterCurve, rms
 
