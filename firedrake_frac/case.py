@@ -7,7 +7,14 @@ import logging.handlers
 import sys
 from collections.abc import Iterator
 
-from .cautions import about_the_mesh, about_the_model, about_the_regions, about_the_strength, about_the_viscosity
+from .cautions import (
+    about_the_mesh,
+    about_the_model,
+    about_the_regions,
+    about_the_strength,
+    about_the_tearing_radius,
+    about_the_viscosity,
+)
 from .config.materials import Material
 from .config.schema import Config
 from .experiments.measured import MeasuredCurve, read_measured
@@ -46,6 +53,7 @@ class Case:
             *about_the_model(self.config, self.program),
             *about_the_strength(self.config, self.specimen),
             *about_the_regions(self.config),
+            *about_the_tearing_radius(self.config),
             *about_the_laws(self.config.material),
             *about_the_viscosity(self.config, self.specimen, self.program),
             *about_the_temperature(self.config.material, self.config.loading.temperature),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .config.geometries import MeshFile, Strip
+from .config.geometries import LEAST_ROOM, MeshFile, Strip
 from .config.grips import AXES
 from .config.lab_specimens import PokerChip
 from .config.materials import Material, Region, Toughness
@@ -156,6 +156,25 @@ def asks_only_for_the_strength(config: Config, specimen: Specimen) -> bool:
         and not (material.regions or bonded_nodes(specimen, shape, 1).any())
         and not has_a_crack_or_sharp_notch(specimen, material.length_scale)
     )
+
+
+def about_the_tearing_radius(config: Config) -> Iterator[str]:
+    strip, radius = config.geometry, config.output.tearing_radius
+    if not radius or not isinstance(strip, Strip):
+        return
+    room = strip.room_around_tip(strip.notch_length + strip.precrack_length)
+    needed = min(radius, LEAST_ROOM * config.material.length_scale)
+    if room < needed:
+        yield (
+            f"output.tearing_radius: the crack's tip is {max(room, 0):.3g} mm from a side, a grip, a hole or the other "
+            f"crack's half, and the integral needs {needed:.3g} mm, so tearing_energy is NaN there; "
+            "lower material.length_scale"
+        )
+    elif radius > min(strip.ligament_end / 2, strip.left_notch_height, strip.height - strip.left_notch_height):
+        yield (
+            f"output.tearing_radius: {radius:g} mm reaches past the specimen, so the domain shrinks to the room around "
+            f"the tip, {room:.3g} mm at first; tearing_energy is NaN once less than {needed:.3g} mm is left"
+        )
 
 
 def about_the_model(config: Config, program: LoadProgram) -> Iterator[str]:

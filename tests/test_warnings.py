@@ -140,6 +140,23 @@ def test_coarse_cells_do_not_matter_to_the_strength_of_a_plain_block(blocks, cha
     assert any("too coarse" in text for text in Case.of(config).warnings()) == is_named
 
 
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [("50", "reaches past the specimen.* 4 mm at first"), ("50 geometry.notch_length=3", "is NaN there"), ("3", None)],
+)
+def test_a_tearing_radius_without_room_is_named(overrides, words):
+    warnings = Case.of(frac.load_config(*SMALL, *f"output.tearing_radius={overrides}".split())).warnings()
+    found = [text for text in warnings if text.startswith("output.tearing_radius")]
+    assert [bool(re.search(words, text)) for text in found] == [True] * bool(words)
+
+
+def test_an_unloaded_specimen_does_not_count_as_softened():
+    """Under AT1 only the notch's tip takes damage. What energy is left at no load lies there too."""
+    cycle = ["loading=cyclic", "loading.max_displacement=4", "loading.min_displacement=0", "loading.cycles=1"]
+    last, warnings = simulated(*SMALL, "material=neo_hooke", "material.crack_model=at1", "solver.step_scale=6", *cycle)
+    assert (last.max_damage > 0.05, PLACEHOLDER in warnings) == (True, False)
+
+
 def test_a_fitted_material_of_an_earlier_release_has_placeholders(tmp_path):
     material = frac.load_config("material.fitted_on={stretch:[1,2]}").material
     assert (material.has_assumed_gc, material.has_assumed_nu) == (False, True)

@@ -52,9 +52,9 @@ def warnings_from(found: Findings, case: Case, record: Record, said: Sequence[st
     for grip, warping in found.warping.items():
         if warping > _WARPED and is_new("uniform traction"):
             yield (
-                f"loading: a force acts as a uniform traction, so the bonded face {grip!r} warps, by {warping:.0%} of "
-                "its displacement, and the part is softer than under a rigid plate; prescribe the displacement, or "
-                "mesh the plate as a stiff region"
+                f"loading: a force acts as a uniform traction, so the bonded face {grip!r} warps or tilts, by "
+                f"{warping:.0%} of its displacement, and the part is softer than under a rigid plate; prescribe the "
+                "displacement, or mesh the plate as a stiff region"
             )
     if found.diffuse_loss > _DIFFUSE and not case.config.material.strength:
         yield (

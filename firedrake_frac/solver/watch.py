@@ -26,7 +26,7 @@ _LOCALIZED = 0.5  # damage; uniform AT2 damage stays below it up to the peak
 _AT_A_TIP = 0.25  # damage: once it has localized somewhere, more than this counts as part of that
 _BAND = 4.0  # length scales: half the width of a crack's band
 _REAL_RUBBER = 2000  # κ / μ. An assumed ν that gives more decides as much as this one would.
-_PEAK = 0.999  # of the largest force so far
+_PEAK, _LOADED = 0.999, 0.25  # of the largest force: where an unloaded specimen has its energy says nothing
 _DRAG = 0.02  # what η_f dissipates in a step, over the fracture energy of that step
 
 
@@ -61,8 +61,9 @@ class Watch:
     def conclude(self, problem: Problem, state: State, has_ended: bool) -> None:
         """After the last step, which for an interrupted or failed run is not the end of its test."""
         self._has_ended, self._idle_options = has_ended, idle_options(problem) if has_ended else []
-        self._look(problem, state)
-        if has_ended and self._case.config.solver.stop_below_peak and not _is_at_its_peak(state):
+        if _carries(state, _LOADED):
+            self._look(problem, state)
+        if has_ended and self._case.config.solver.stop_below_peak and not _carries(state, _PEAK):
             self._follow_the_cracks(problem, state, _LOCALIZED)  # it may have stopped before anything broke
         spaces, sizes = problem.spaces, sizes_of_torn_cells(problem, state)
         coarse = spaces.sum(sizes[sizes > SLACK * COARSEST * self._material.length_scale].sum())
@@ -77,14 +78,14 @@ class Watch:
         record, follows_the_load = state.record, self._has_assumed_nu.any() or state.program.control == "force"
         is_softened = record.fracture_energy > _SLIGHT * record.stored_energy
         reached = np.abs([record.displacement * follows_the_load, record.fracture_energy * is_softened])
-        if (reached > _LOOK_AGAIN * self._looked_at).any():
+        if (reached > _LOOK_AGAIN * self._looked_at).any() and _carries(state, _LOADED):
             self._looked_at = np.maximum(self._looked_at, reached)
             self._look(problem, state)
 
     def _look(self, problem: Problem, state: State) -> None:
         """At the whole specimen, until it cracks. That costs an evaluation of the material."""
         has_localized = bool(self._found.cracked_parts)
-        if self._found.crack_origin or not state.record.time or (has_localized and not _is_at_its_peak(state)):
+        if self._found.crack_origin or not state.record.time or (has_localized and not _carries(state, _PEAK)):
             return
         is_outside = self._from_the_initial_crack(problem) > 2 * _BAND * self._material.length_scale
         if has_localized:
@@ -92,7 +93,7 @@ class Watch:
         response = problem.model.standing_response(state)
         self._measure_softening(problem, response, is_outside)
         self._measure_confinement(problem, response, is_outside, state.record.time)
-        if state.program.control == "force" and _is_at_its_peak(state):
+        if state.program.control == "force" and _carries(state, _PEAK):
             self._measure_warping(problem, state)
 
     def _from_the_initial_crack(self, problem: Problem) -> np.ndarray:
@@ -153,7 +154,8 @@ class Watch:
         for grip in bonded_grips(specimen):
             weights = specimen.areas(grip.group, spaces.degree)[spaces.node_ids]
             moved = problem.model.parts_of(state.fields.u)[0] @ grip.direction
-            modes = np.column_stack([np.ones(len(moved)), spaces.positions[: len(moved)] @ free_tilts(specimen, grip)])
+            tilts = free_tilts(specimen, self._case.config.geometry, grip)
+            modes = np.column_stack([np.ones(len(moved)), spaces.positions[: len(moved)] @ tilts])
             weighted = modes.T * weights
             rigid = modes @ np.linalg.lstsq(spaces.sum(weighted @ modes), spaces.sum(weighted @ moved))[0]
             if (size := spaces.sum(weights @ rigid**2)) > 0:
@@ -161,8 +163,9 @@ class Watch:
                 self._found.warping[grip.group] = max(self._found.warping.get(grip.group, 0), warping)
 
 
-def _is_at_its_peak(state: State) -> bool:
-    return abs(state.record.force) >= _PEAK * abs(state.clock.peak_force)
+def _carries(state: State, share: float) -> bool:
+    """Whether the force is at least this share of the largest so far."""
+    return abs(state.record.force) >= share * abs(state.clock.peak_force)
 
 
 def _positions(problem: Problem) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..config.geometries import Geometry, Strip
+from ..config.geometries import Geometry, MeshFile, Strip
 from .grips import Grip
 from .mesh import sub_entities
 from .specimen import Specimen
@@ -28,10 +28,13 @@ def bonded_grips(specimen: Specimen) -> list[Grip]:
     return [grip for grip in specimen.grips if grip.share and faces.get(grip.group, set()) - set(grip.axes)]
 
 
-def free_tilts(specimen: Specimen, grip: Grip) -> np.ndarray:
-    """(axis, tilt): the directions along which a rigid plate on the grip could slope. A mirror forbids one."""
+def free_tilts(specimen: Specimen, geometry: Geometry, grip: Grip) -> np.ndarray:
+    """(axis, tilt): the directions along which a rigid plate on the grip could slope.
+
+    A mirror forbids one, and the grip of a built-in specimen is a clamp, which allows none.
+    """
     direction, face = np.array(grip.direction), specimen.nodes_in(grip.group, 1)
-    is_free = np.full(len(direction), not specimen.is_axisymmetric)
+    is_free = np.full(len(direction), isinstance(geometry, MeshFile) and not specimen.is_axisymmetric)
     for group, axes in specimen.supports.items():
         if group != grip.group and (face & specimen.nodes_in(group, 1)).any():
             is_free[axes] = False
