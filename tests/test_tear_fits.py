@@ -60,7 +60,10 @@ def test_toughness_is_recovered_and_an_interrupted_fit_reuses_its_runs(tmp_path)
     assert frac.load_config(f"material={folder}/material.yaml").material.toughness.gc == pytest.approx(10.7, rel=0.01)
     assert len(list(folder.glob("runs/*_test_0"))) <= 6
     assert len(list(folder.glob("runs/*_test_2"))) == 1
-    (predicted,) = json.loads((folder / "summary.json").read_text())["predictions"]
+    summary = json.loads((folder / "summary.json").read_text())
+    (predicted,) = summary["predictions"]
+    (softened,) = (text for text in predicted["warnings"] if "diffuse damage" in text)
+    assert any(text.endswith(f"2: {softened}") for text in summary["warnings"])
     assert predicted["simulated"] == pytest.approx(longer.summary["peak_force"], rel=0.005)
 
 

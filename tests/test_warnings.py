@@ -20,6 +20,7 @@ from firedrake_frac.case import Case
 from firedrake_frac.config.compose import Source
 from firedrake_frac.config.section import to_plain
 from firedrake_frac.results.cracks import picture_of
+from firedrake_frac.specimen.walls import bonded_corner_near
 
 RUBBER = ["material=neo_hooke", "material.length_scale=0.5", "solver.step_scale=4"]
 UNBREAKABLE = ["material.toughness.gc=1e6", "solver.step_scale=50"]
@@ -155,6 +156,18 @@ def test_an_unloaded_specimen_does_not_count_as_softened():
     cycle = ["loading=cyclic", "loading.max_displacement=4", "loading.min_displacement=0", "loading.cycles=1"]
     last, warnings = simulated(*SMALL, "material=neo_hooke", "material.crack_model=at1", "solver.step_scale=6", *cycle)
     assert (last.max_damage > 0.05, PLACEHOLDER in warnings) == (True, False)
+
+
+def test_a_placeholder_is_named_in_a_run_that_stops_before_its_crack_has_grown():
+    notched = [*RUBBER, *SMALL, "material.length_scale=0.4", "material.crack_model=at1", "geometry.precrack_length=1"]
+    assert "it decides when the specimen cracks" in simulated(*notched, "solver.stop_below_peak=0.99")[1]
+
+
+@pytest.mark.parametrize("kinematics", ["axisymmetric", "3d"])
+def test_only_the_free_rim_of_a_bonded_face_is_a_corner(kinematics):
+    chip = Case.of(frac.load_config("geometry=poker_chip", f"geometry.kinematics={kinematics}", *SMALL[:1])).specimen
+    places = [np.array([radius, 1.8, 0][: chip.mesh.dim]) for radius in (0, 5, 9.9)]
+    assert [bonded_corner_near(chip, place, 0.5) for place in places] == [None, None, "top"]
 
 
 def test_a_fitted_material_of_an_earlier_release_has_placeholders(tmp_path):

@@ -23,6 +23,7 @@ from .views import sizes_of_torn_cells
 _LOOK_AGAIN = np.array([1.5, 1.2])  # times the displacement, and the fracture energy, at the last look
 _SLIGHT = 0.02  # the fracture energy over the stored one: the damage has then cost about twice this share of the load
 _LOCALIZED = 0.5  # damage; uniform AT2 damage stays below it up to the peak
+_GROWN = 0.1  # damage: with less, something else has made the force fall
 _AT_A_TIP = 0.25  # damage: once it has localized somewhere, more than this counts as part of that
 _BAND = 4.0  # length scales: half the width of a crack's band
 _REAL_RUBBER = 2000  # κ / μ. An assumed ν that gives more decides as much as this one would.
@@ -64,7 +65,7 @@ class Watch:
         if _carries(state, _LOADED):
             self._look(problem, state)
         if has_ended and self._case.config.solver.stop_below_peak and not _carries(state, _PEAK):
-            self._follow_the_cracks(problem, state, _LOCALIZED)  # it may have stopped before anything broke
+            self._follow_the_cracks(problem, state, is_past_its_peak=True)
         spaces, sizes = problem.spaces, sizes_of_torn_cells(problem, state)
         coarse = spaces.sum(sizes[sizes > SLACK * COARSEST * self._material.length_scale].sum())
         self._found.coarse_crack = float(coarse / spaces.sum(sizes.sum())) if coarse else 0.0
@@ -74,7 +75,7 @@ class Watch:
         if not problem.inertia:  # with it, the drag was judged at the start
             self._follow_the_drag(problem, state)
         if state.record.max_damage > _LOCALIZED:
-            self._follow_the_cracks(problem, state, CRACKED)
+            self._follow_the_cracks(problem, state)
         record, follows_the_load = state.record, self._has_assumed_nu.any() or state.program.control == "force"
         is_softened = record.fracture_energy > _SLIGHT * record.stored_energy
         reached = np.abs([record.displacement * follows_the_load, record.fracture_energy * is_softened])
@@ -103,15 +104,17 @@ class Watch:
             self._distances[problem.model.precracked] = 0
         return self._distances
 
-    def _follow_the_cracks(self, problem: Problem, state: State, broken: float) -> None:
-        """Beside an initial crack, only the damage above its profile, exp(−x / 2ℓ), is new."""
+    def _follow_the_cracks(self, problem: Problem, state: State, is_past_its_peak: bool = False) -> None:
+        """A run that stops just past its peak may have broken nothing yet. Its crack is where the damage is largest."""
         found, spaces, length = self._found, problem.spaces, self._material.length_scale
         damage = problem.model.damage_values(state.fields.d).mean(axis=0)
-        is_new = damage - np.exp(-self._from_the_initial_crack(problem) / (2 * length)) > _LOCALIZED
-        parts = spaces.sum(np.bincount(problem.model.solid.part_of[is_new], minlength=len(self._has_assumed_gc)))
-        found.cracked_parts = sorted({*found.cracked_parts, *np.flatnonzero(parts).tolist()})
-        if not found.crack_origin and (most := spaces.max(damage[is_new])) > broken:
-            mine = _positions(problem)[is_new & (damage == most)].tolist()
+        new = damage - np.exp(-self._from_the_initial_crack(problem) / (2 * length))  # less that crack's own profile
+        least = np.clip(0.9 * spaces.max(new), _GROWN, _LOCALIZED) if is_past_its_peak else _LOCALIZED
+        is_cracked = new > least
+        counts = np.bincount(problem.model.solid.part_of[is_cracked], minlength=len(self._has_assumed_gc))
+        found.cracked_parts = sorted({*found.cracked_parts, *np.flatnonzero(spaces.sum(counts)).tolist()})
+        if not found.crack_origin and (most := spaces.max(damage[is_cracked])) > CRACKED * (not is_past_its_peak):
+            mine = _positions(problem)[is_cracked & (damage == most)].tolist()
             found.crack_origin = min(place for places in spaces.comm.allgather(mine) for place in places)
             found.corner = bonded_corner_near(problem.specimen, np.array(found.crack_origin), _BAND * length)
 
