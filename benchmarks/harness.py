@@ -53,7 +53,7 @@ FATIGUE = (
 )
 TWELVE = ("loading.rate=25mm/min,75mm/min,200mm/min,400mm/min", "material.toughness.gc=8,10.7,14")
 ONE_STEP = ("solver.stop_below_peak=null", "loading.max_displacement=1e-6", "solver.step_scale=30")
-CORES = sorted(os.sched_getaffinity(0))
+CORES = sorted(os.sched_getaffinity(0)) if sys.platform == "linux" else list(range(os.cpu_count()))
 
 
 def spread_branches(count):
@@ -81,7 +81,8 @@ class Timed:
 
 def measure(words, keep, cores, **environment):
     """Runs a command on those cores, in a new folder within `keep`."""
-    folder, pinned = Path(tempfile.mkdtemp(dir=keep)), ["taskset", "--cpu-list", ",".join(map(str, cores))]
+    folder = Path(tempfile.mkdtemp(dir=keep))
+    pinned = ["taskset", "--cpu-list", ",".join(map(str, cores))] if sys.platform == "linux" else []
     environment |= {"PYTHONDONTWRITEBYTECODE": ""}  # so that the warm-up leaves every side its bytecode
     started = time.perf_counter()
     with subprocess.Popen(

@@ -86,7 +86,8 @@ def test_a_case_on_more_ranks_than_slots_gives_its_own_error(tmp_path):
     Sweep(tmp_path, check_variants([variant], Source())[0], ranks=2).save()
     (tmp_path / "load.csv").unlink()
     environment = {name: value for name, value in ENVIRONMENT.items() if "rmaps" not in name}
-    environment["OMPI_MCA_orte_default_hostfile"] = str(tmp_path / "hosts")
+    for name in ("OMPI_MCA_orte_default_hostfile", "PRTE_MCA_prte_default_hostfile"):  # Open MPI 4 and 5
+        environment[name] = str(tmp_path / "hosts")
     subprocess.run(command("resume", tmp_path, "sweep.cores=2"), env=environment, capture_output=True, timeout=200)
     assert "load.csv: cannot be read" in frac.read_results(tmp_path / "0").summary["reason"]
 

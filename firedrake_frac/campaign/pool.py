@@ -3,10 +3,8 @@
 import concurrent.futures
 import contextlib
 import logging
-import os
 import queue
 import re
-import shutil
 import signal
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -17,6 +15,7 @@ from ..config.launch import SweepOptions
 from ..errors import InputError
 from ..results.folder import SUMMARY, Results
 from ..results.storage import write_json
+from ..running.ranks import find_mpiexec, usable_cores
 from ..running.signals import on_stop_signal
 from .workers import STDERR, Worker, ask_to_stop, start_on_ranks
 
@@ -24,12 +23,12 @@ log = logging.getLogger(__name__)
 
 
 def count_workers(options: SweepOptions) -> int:
-    cores = options.cores or len(os.sched_getaffinity(0))
+    cores = options.cores or usable_cores()
     if options.ranks > cores:
         raise InputError(
             f"sweep.ranks: {options.ranks} ranks do not fit on {cores} cores; lower it, or raise sweep.cores"
         )
-    if options.ranks > 1 and not shutil.which("mpiexec"):
+    if options.ranks > 1 and not find_mpiexec():
         raise InputError("sweep.ranks: needs mpiexec, which is not on the PATH")
     return cores // options.ranks
 

@@ -10,10 +10,17 @@ from pathlib import Path
 
 from ..config.launch import Site
 from ..errors import INTERRUPTED, InputError
+from ..running.ranks import conda_mpiexec
 
 # sbatch starts another component of a job wherever a directive holds "hetjob" or "packjob".
 _UNFIT_FOR_NAME = re.compile(r"[^A-Za-z0-9_.-]|(?i:(?<=het)j(?=ob)|(?<=pack)j(?=ob))")
-_PASSED_ON = ("PYTHONPATH", "PYTHONSAFEPATH", "OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM")
+_PASSED_ON = (
+    "PYTHONPATH",
+    "PYTHONSAFEPATH",
+    "PYTHONNOUSERSITE",
+    "OMPI_ALLOW_RUN_AS_ROOT",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
+)
 
 
 def batch_script(folder: Path, cases: Sequence[Path], site: Site) -> str:
@@ -41,6 +48,7 @@ def batch_script(folder: Path, cases: Sequence[Path], site: Site) -> str:
         "",
         *(f"export {name}={shlex.quote(os.environ[name])}" for name in _PASSED_ON if name in os.environ),
         *site.setup,
+        *([f'export PATH={shlex.quote(str(mpiexec.parent))}:"$PATH"'] if (mpiexec := conda_mpiexec()) else []),
         f"cd {shlex.quote(str(folder.absolute()))} || exit",
         f"cases=({' '.join(shlex.quote(f'./{case.relative_to(folder)}') for case in cases)})",
         "",

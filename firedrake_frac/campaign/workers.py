@@ -12,18 +12,10 @@ from ..config.laws import law_files
 from ..errors import InputError
 from ..material.laws import LawFile
 from ..results.folder import Results
-from ..running.ranks import environment_for_children
+from ..running.ranks import environment_for_children, on_ranks
 
 STDERR = "stderr.log"
 MAX_IDLE_MEGABYTES = 700  # the libraries take 400, and each small case leaves a little behind
-_MPIEXEC = {
-    # Open MPI would bind the ranks of every case to the same first cores.
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "PRTE_MCA_hwloc_default_binding_policy": "none",
-    # Its slots are physical cores, or SLURM's tasks, and may be fewer than sweep.cores.
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-}
 
 
 def _start(command: list[str], folder: Path, **options: Any) -> subprocess.Popen:
@@ -33,14 +25,14 @@ def _start(command: list[str], folder: Path, **options: Any) -> subprocess.Popen
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=errors,
-            env=_MPIEXEC | environment_for_children(),
+            env=environment_for_children(),
             **options,
         )
 
 
 def start_on_ranks(folder: Path, ranks: int) -> subprocess.Popen:
     """For this case alone. Only a lone process is kept warm."""
-    command = ["mpiexec", "-n", str(ranks), sys.executable, "-m", "firedrake_frac", "resume", str(folder.absolute())]
+    command = on_ranks(ranks, "-m", "firedrake_frac", "resume", str(folder.absolute()))
     # On Ctrl-C mpiexec kills its ranks within a second, so it is kept out of the terminal's group.
     return _start(command, folder, process_group=0)
 
@@ -99,6 +91,9 @@ class Worker:
         return True
 
     def _megabytes(self) -> float:
+        if sys.platform != "linux":
+            asked = subprocess.run(["ps", "-o", "rss=", "-p", str(self.process.pid)], capture_output=True, check=False)
+            return int(asked.stdout.strip() or 0) / 1e3
         try:
             return int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]) * mmap.PAGESIZE / 1e6
         except OSError:  # it has just been stopped

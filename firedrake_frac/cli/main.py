@@ -30,6 +30,7 @@ Simulates how rubbers, gels and other rate-dependent solids tear.
   firedrake-frac fit bulk data=...        fit an energy and Maxwell branches to curves or DMA data: fit --help
   firedrake-frac fit toughness data=...   fit Gc, Gc(r) or the strength to tears
   firedrake-frac convert FILE [KEY=VALUE] make a material file from an Abaqus deck or a Prony series: convert --help
+  firedrake-frac doctor                   check the installation: versions, compiler, linear solvers, two ranks
 
 Examples:
   firedrake-frac geometry=sent loading.rate=200mm/min hydra.run.dir=outputs/sent
@@ -49,6 +50,7 @@ _COMMANDS = {
     "status": ("inspect", ()),
     "report": ("inspect", ("animate",)),
     "convert": ("convert", ()),
+    "doctor": ("doctor", ()),
     "fit": ("fit", ("cfg", "config_dir", "config_name")),
 }
 

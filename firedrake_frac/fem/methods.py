@@ -14,6 +14,7 @@ from .nodal_factor import NodalFactor
 from .operator import Operator
 from .snes import factorization, needs_mumps
 from .spaces import Spaces
+from .stack import has_single_precision_mumps
 from .stiffness import Stiffness
 
 # Preconditioning from the left measures the error as a displacement, and so sees broken cells, which carry no force.
@@ -148,7 +149,8 @@ class TwoLevels:
             below = factorization(self._coarse, reused_in_2d=True)
             if spaces.dim == 3:
                 self.patience += linear.dim() // _UNKNOWNS_FOR_AN_ITERATION
-                below |= {"pc_precision": "single"} if linear.dim() > _SINGLE_FROM else {}
+                if linear.dim() > _SINGLE_FROM and has_single_precision_mumps():
+                    below |= {"pc_precision": "single"}
         self.options = _ITERATIVE | _TWO_LEVELS | {f"mg_coarse_{key}": value for key, value in below.items()}
         self._lines = stiffness.block.lines if isinstance(stiffness.block, MatrixFree) else None
         self.options |= {"mg_levels_pc_type": "python"} if self._lines else _BY_POINTS

@@ -15,12 +15,13 @@ def refine(mesh: Mesh, marked: np.ndarray, comm: MPI.Intracomm = MPI.COMM_SELF) 
     coarse, numbers = distribute(mesh, comm)
     marker = fd.Function(fd.FunctionSpace(coarse, "DG", 0))
     marker.dat.data_wo[marker.function_space().cell_node_list[:, 0]] = marked[numbers]
-    fine = coarse.refine_marked_elements(marker)
+    hierarchy = fd.MeshHierarchy(coarse)
+    fine = hierarchy.add_mesh(coarse.refine_marked_elements(marker))
     corners = fine.coordinates.function_space()
     shares = (
         fine.coordinates.dat.data_ro,
         corners.dof_dset.lgmap.block_indices[corners.cell_node_list].astype(np.int64),
-        numbers[fd.mg.mesh.impl.coarse_to_fine_cells(coarse, fine, fine._adaptive_fine_to_coarse_points)[1][:, 0]],
+        numbers[hierarchy.fine_to_coarse_cells[1][:, 0]],
     )
     vertices, cells, parents = (np.concatenate(comm.allgather(share)) for share in shares)
 

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import petsctools
 
 from ..errors import InputError
 
@@ -15,7 +16,12 @@ def check_stack(version: str, scalar_type: type) -> None:
     if numbers and numbers < _OLDEST:
         needed = ".".join(map(str, _OLDEST))
         raise InputError(
-            f"Firedrake {version} is too old; install {needed} or later, or use scripts/frac, which builds it"
+            f"Firedrake {version} is too old; install {needed} or later, or use scripts/frac, which sets one up"
         )
     if scalar_type is not np.float64:
         raise InputError(f"this PETSc computes in {scalar_type.__name__}; use a build in real double precision")
+
+
+def has_single_precision_mumps() -> bool:
+    """Without it, PETSc takes `pc_precision=single` for an error."""
+    return "HAVE_MUMPS_MIXED_PRECISION" in petsctools.get_petscconf_h()

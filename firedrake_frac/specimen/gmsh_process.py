@@ -16,6 +16,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..errors import InputError
 from ..reuse import reused
 
 T = TypeVar("T")
@@ -143,7 +144,9 @@ def _outcome(job: Job) -> Any:
     function, arguments = job
     try:
         import gmsh
-
+    except (ImportError, OSError) as error:  # its wheel wants the system's OpenGL, and does not exist for Linux on Arm
+        return InputError(f"gmsh cannot be loaded: {error}; `firedrake-frac doctor` says what to do")
+    try:
         gmsh.initialize(readConfigFiles=False)
         gmsh.option.setNumber("General.Terminal", 0)
         return function(gmsh, *arguments)
