@@ -87,7 +87,7 @@ class CondaForge(Stack):
         shutil.rmtree(folder, ignore_errors=True)
         if importlib.util.find_spec("pip"):
             return [sys.executable, "-m", "pip"]
-        if importlib.util.find_spec("ensurepip") and not shutil.which("apt-get"):
+        if importlib.util.find_spec("ensurepip"):
             self.run(sys.executable, "-m", "venv", folder)
             return [folder / "bin/python", "-m", "pip"]
         if not shutil.which("apt-get"):

@@ -18,11 +18,12 @@ from typing import NamedTuple
 
 _SECONDS_PER_DOT = 5
 _FULL_BELOW = 20e6  # bytes free
-_FULL = re.compile(r"No space left on device|Disk quota exceeded", re.IGNORECASE)
+_FULL = re.compile(r"No space left on device|Disk quota exceeded|Write failed|Failure writing output", re.IGNORECASE)
 _UNTRUSTED = re.compile(r"certificate.verify.failed|SSL certificate|invalid peer certificate", re.IGNORECASE)
 _OFFLINE = re.compile(
     r"(could not|couldn't|failed to|unable to) (resolve (host|proxy|')|connect|establish a new connection)|dns error"
-    r"|name resolution|Network is unreachable|Connection (refused|reset|failed)|timed out|Timeout was|ProxyError",
+    r"|name resolution|failure resolving|Network is unreachable|Connection (refused|reset|failed)"
+    r"|timed out|Timeout was reached|ProxyError",
     re.IGNORECASE,
 )
 # What would point the builds at another Python, compiler or PETSc, or make one of them a rank of the caller's job.
@@ -153,13 +154,13 @@ class Stack:
                 raise
         with contextlib.suppress(OSError), self._log.open("a", encoding="utf-8") as log:
             log.write(f"$ {' '.join(command)}\n{output}\n")
+        if shutil.disk_usage(self.folder).free < _FULL_BELOW:  # not every tool notices that a file was cut short
+            raise SetUpError(self._no_room())
         if process.returncode:
             raise self._failure(output, process.returncode)
 
     def _failure(self, output: str, status: int) -> SetUpError:
         scratch, again = tempfile.gettempdir(), "and run the same command again"
-        if shutil.disk_usage(self.folder).free < _FULL_BELOW:
-            return SetUpError(self._no_room())
         if shutil.disk_usage(scratch).free < _FULL_BELOW:
             return SetUpError(f"not enough disk space in {scratch}; free some, or set TMPDIR, {again}")
         if _FULL.search(output):  # the command has cleared up after itself, or has met a quota

@@ -31,7 +31,7 @@ async def create(prefix: str, downloads: Path, specs: list[str]) -> None:
     channel = rattler.Channel("conda-forge", rattler.ChannelConfig(alias.rstrip("/") + "/") if alias else None)
     records = await rattler.solve(
         [channel],
-        specs,
+        [spec.replace("=", " ").replace(" ", " ==", 1) for spec in specs],  # its form is: name ==version build
         gateway=rattler.Gateway(cache_dir=downloads / "index"),
         virtual_packages=rattler.VirtualPackage.detect(),
     )
