@@ -39,6 +39,7 @@ CONVERGED = (
     "solver.stop_below_peak=0.995",
 )
 LARGE = (*ASYMMETRIC, "solver.stop_below_peak=0.97")
+BOOMERAMG = ("solver.petsc.mechanics.mg_coarse_pc_type=hypre",)
 TEN_TIMES_THE_CELLS = ("geometry.crack_mesh_size=0.104", "geometry.far_mesh_size=0.468")
 IN_3D, PLANE_STRAIN = "geometry.kinematics=3d", "geometry.kinematics=plane_strain"
 A_FEW_STEPS = (IN_3D, "material.toughness.gc=0.3", "loading.max_displacement=2.5", "solver.step_scale=6")

@@ -22,6 +22,7 @@ from benchmarks.harness import (
     A_MILLION,
     ASYMMETRIC,
     BENCHMARKS,
+    BOOMERAMG,
     COARSE,
     CONVERGED,
     CORES,
@@ -197,6 +198,30 @@ def two_ranks(solver):
     )
 
 
+def stacks(name, *overrides, ranks=1, rounds=2):
+    """The two stacks take turns, and the fastest run of each counts."""
+    scripts = BENCHMARKS.parent / "scripts"
+    words = [*[scripts / "mpiexec", "-n", str(ranks)] * (ranks > 1), scripts / "frac", *overrides, "hydra.run.dir=."]
+
+    def on_each(*more):
+        return [measure([*words, *more], ranks, FRAC_STACK=stack) for stack in ("conda", "source")]
+
+    on_each(*ONE_STEP)
+    ours, theirs = (
+        min(runs, key=lambda timed: timed.seconds) for runs in zip(*(on_each() for _ in range(rounds)), strict=True)
+    )
+    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
+    remarks = differences(ours, theirs, ["peak_force"]), iterations(ours, theirs)
+    print_row(f"{name}, from conda-forge", "from source", *times, f"{ratio:.2f}× as long", "at most 1.1", *remarks)
+
+
+def hypre():
+    """Where the default solver has `gamg`: below the quadratic elements, on several ranks."""
+    ours, theirs = run(*LARGE, *BOOMERAMG, ranks=2), warmed(*LARGE, ranks=2)
+    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
+    print_row("hypre on the coarse level", "`gamg`", *times, f"{ratio:.2f}× as long", "", iterations(ours, theirs))
+
+
 def ten_times_the_cells():
     """Start-up is a run of one step on a mesh of a few dozen cells."""
     idle = warmed(
@@ -302,15 +327,24 @@ ROWS = {
     "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275, centre=(12.5, 37.5)),
     "shear": lambda: adaptivity("Square in shear", SHEAR, ("geometry.refined_box=[0.45,0,1,1]",), 0.0075),
 }
+# These need the stack from conda-forge, and the first also builds the one from source.
+ON_REQUEST = {
+    "stacks": lambda: [
+        stacks("DENT", rounds=6),
+        stacks("DENT in 3D", IN_3D),
+        stacks("125,505 unknowns on two ranks", *LARGE, ranks=2),
+    ],
+    "hypre": hypre,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", type=Path, help="the virtual environment that has PhaseFieldX")
-    parser.add_argument("--only", nargs="+", choices=ROWS, default=list(ROWS))
+    parser.add_argument("--only", nargs="+", choices=ROWS | ON_REQUEST, default=list(ROWS))
     parser.add_argument("--keep", type=Path, default=Path("outputs/benchmark"), help="where the runs go")
     arguments = parser.parse_args()
     arguments.keep = arguments.keep.absolute()
     arguments.keep.mkdir(parents=True, exist_ok=True)
     print("| Case | Baseline | The case | Its baseline | Ratio | Target | Remarks |\n|---|---|---|---|---|---|---|")
     for name in arguments.only:
-        ROWS[name]()
+        (ROWS | ON_REQUEST)[name]()
