@@ -119,13 +119,30 @@ def size(mesh, entities):
         lambda text: text.replace(
             "*Elset, elset=Upper", "*Element, type=T2D2, elset=E\n9, 30, 20\n8, 20, 10\n*Elset, elset=Upper"
         ).replace("generate\n10, 30, 10", "elset=E"),
+        lambda text: (
+            text.replace("\n3, 40,", "\n7, 40,")
+            .replace("\n4, 50,", "\n12, 50,")
+            .replace("\n2, 20,", "\n10, 20,")
+            .replace("3, 4\n", "7, 12, 5\n")
+            .replace("3, 4,\n", "7, 12\n")
+        ),
+        lambda text: text.replace(NODES, f"90, 7., 7.\n{NODES}"),
         lambda text: text.replace("*Step", f"{MODEL_DATA}*Step"),
     ],
     ids=[
         *("plain", "lower case and CRLF", "blanks", "two node blocks", "continued lines", "include", "input"),
         *("user elements", "a layer with its own nodes", "sets of sets", "a set in two parts", "prefixes", "of nodes"),
         *("short options", "short keywords", "short include", "continued keywords", "a comma before the data"),
-        *("surplus nodes", "surplus lines", "shells", "a wide range", "nodes of elements", "a full model"),
+        *(
+            "surplus nodes",
+            "surplus lines",
+            "shells",
+            "a wide range",
+            "nodes of elements",
+            "a step",
+            "a node twice",
+            "a full model",
+        ),
     ],
 )
 def test_ways_to_write_one_plate(tmp_path, change):
@@ -163,7 +180,7 @@ def test_where_the_plate_is_placed(tmp_path, old, new, box):
 
 
 def test_cylindrical_coordinates_are_local_to_their_card_and_to_the_system(tmp_path):
-    polar = "*System\n1, 0, 0\n*Node, SYS=C\n1, 2., 0.\n2, 2., 90.\n*Node\n3, -1., 0.\n"
+    polar = "*System\n1, 0, 0\n*Node, SYS=C\n1, 2., 0., 5.\n2, 2., 90., 5.\n*Node\n3, -1., 0., 5.\n"
     mesh = mesh_of(tmp_path, f"{polar}*Element, type=CPS3\n1, 1, 2, 3\n**", "{ymax:[x,y]}", "ymin")
     assert mesh.vertices.tolist() == [[3, 0], [1, 2], [0, 0]]
 
@@ -208,6 +225,15 @@ def test_a_second_material_without_a_region_gets_a_warning(tmp_path, caplog, reg
     deck = DECK.replace("*End Part", "*Solid Section, elset=Lower, mat=Steel\n*End Part", 1)
     mesh_of(tmp_path, deck, "{Bottom:[x,y]}", "Top", f"material.regions={regions}")
     assert ("name the materials RUBBER, STEEL" in caplog.text) == (regions == "{}")
+
+
+@pytest.mark.parametrize(
+    ("card", "title"),
+    [("*Tie, name=a\nTop, Top\n*Step", "*TIE"), ("*Step\n*Model Change, remove\nUpper", "*MODEL CHANGE")],
+)
+def test_what_changes_the_body_and_is_not_read_gets_a_warning(tmp_path, caplog, card, title):
+    mesh_of(tmp_path, DECK.replace("*Step", card))
+    assert f"{title} is not read" in caplog.text
 
 
 def test_a_set_that_cannot_be_read_is_not_taken_for_the_side_of_its_name(tmp_path, refusal):

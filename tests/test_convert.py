@@ -51,10 +51,10 @@ CARDS = {
 
 @pytest.mark.parametrize("card", CARDS)
 def test_a_card_keeps_its_energy_and_its_bulk_modulus(convert, card):
-    spring, stretches = convert(f"*Hyperelastic, {card}\n").equilibrium, np.array([2.5, 0.8, 0.5])
-    expected = CARDS[card](stretches, (stretches**2).sum() - 3, (stretches**-2).sum() - 3)
+    spring, stretches = convert(f"*Hyperelastic, {card}\n", "stress_unit=kPa").equilibrium, np.array([2.5, 0.8, 0.5])
+    expected = 1e-3 * CARDS[card](stretches, (stretches**2).sum() - 3, (stretches**-2).sum() - 3)
     assert spring.energy.isochoric(*np.log(stretches), *spring.parameters.values())[0] == pytest.approx(expected)
-    assert spring.bulk_modulus == pytest.approx(200)
+    assert spring.bulk_modulus == pytest.approx(0.2)
 
 
 @pytest.mark.parametrize(("moduli", "shear", "bulk"), [("", 1, 4 / 0.9), (", moduli=INSTANTANEOUS", 0.5, 4)])
@@ -129,6 +129,13 @@ def test_a_shift_in_fahrenheit_or_rankine(convert, cards, words):
     material = convert(RUBBER + cards, "stress_unit=psi", *words)
     assert (material.wlf.reference, material.wlf.c2) == ("20degC", pytest.approx(101.6))
     assert material.equilibrium.shear_modulus == pytest.approx(0.4 * 6.894757e-3)
+
+
+def test_an_activation_energy_in_btu_and_fahrenheit(convert):
+    """R is 1.98588 Btu / (lbmol °R), and 1 Btu / lbmol is 2.326 J / mol."""
+    constants = "*Physical Constants, absolute zero=-459.67, universal gas constant=1.98588\n"
+    material = convert(f"{RUBBER}*Trs, definition=arr\n68., 40000.\n{constants}")
+    assert float(material.arrhenius.activation_energy.removesuffix("kJ/mol")) == pytest.approx(40 * 2.326, rel=1e-5)
 
 
 SERIES = ["prony={g:[0.3],tau:[1]}", "moduli=long_term"]

@@ -103,6 +103,18 @@ def test_a_tag_in_several_grids_is_one_group(tmp_path):
     assert_block(write_grids(tmp_path / "a.xdmf", *lines, *cells), "f_3", 4, "f_2")
 
 
+def test_xdmf_counted_from_one_in_full_precision_at_its_first_time(tmp_path):
+    def at_time(points):
+        rest = f'<Geometry GeometryType="XY">{item(points)}</Geometry>'
+        return grid("mesh", 'Triangle" BaseOffset="1', TRIANGLES + 1, rest)
+
+    first = POINTS[:, :2] + 1000.1
+    series = f'<Grid GridType="Collection" CollectionType="Temporal">{at_time(first)}{at_time(2 * first)}</Grid>'
+    (tmp_path / "a.xdmf").write_text(f"<Xdmf><Domain>{series}</Domain></Xdmf>")
+    mesh = specimen(*on_mesh(tmp_path / "a.xdmf", "{ymin:[x,y]}", "ymax")).mesh
+    assert mesh.vertices[mesh.cells].tolist() == first[TRIANGLES].tolist()
+
+
 def test_grids_that_disagree_on_a_tag_are_refused(tmp_path, refusal):
     path = write_grids(tmp_path / "a.xdmf", ("PolyLine", LINES, [1, 1, 0, 0]), ("PolyLine", LINES, [0, 0, 1, 1]))
     assert "several groups called 'f_1'" in refusal(*on_mesh(path, "{f_1:[x,y]}", "ymax"))

@@ -72,6 +72,16 @@ def test_cells_in_the_order_of_vtk(tmp_path, text, size):
     assert measures(mesh.vertices[mesh.cells]).sum() == pytest.approx(size)
 
 
+def test_tags_on_nodes_and_a_field_that_names_a_tag(tmp_path):
+    array = '<DataArray type="Int32" Name="{}" NumberOfTuples="{}">{}</DataArray>'
+    tags = f"<PointData>{array.format('held', 4, '1 1 0 0')}</PointData><CellData>{array.format('id', 1, 7)}</CellData>"
+    names = f"<FieldData>{array.format('rubber', 2, '7 2')}</FieldData><Piece"
+    (tmp_path / "a.vtu").write_text(grid(BOX[:4], 8, [range(4)], more=tags).replace("<Piece", names))
+    groups = {group.name: group for group in read_elements(tmp_path / "a.vtu", [], 1000).groups}
+    assert groups["held_1"].simplices.ravel().tolist() == [0, 1]
+    assert (groups["rubber"].number, groups["rubber"].dim) == (7, 2)
+
+
 def packed(announced, content):
     block = zlib.compress(content)
     text = b"".join(map(base64.b64encode, (np.uint32([1, announced, 0, len(block)]).tobytes(), block))).decode()

@@ -26,9 +26,9 @@ _NOT_READ = {
     "and is too stiff wherever it is unloaded or loaded again",
     "unit system": "*UNIT SYSTEM is not read: the units are those of stress_unit and time_unit",
 }
-# Contacts, gaskets and some sections have properties of their own, under keywords that materials have too.
-_OTHER_OWNERS = ("surface interaction", "gasket…", "connector…", "beam…", "shell…")
-_SHARED = ("damage initiation", "damage evolution", "damage stabilization", "creep", "damping…", "expansion")
+# Contacts and gaskets have properties of their own, under keywords that materials have too.
+_OTHER_OWNERS = ("surface interaction", "gasket…")
+_SHARED = ("damage initiation", "damage evolution", "damage stabilization", "creep", "expansion")
 
 
 @dataclasses.dataclass(frozen=True)

@@ -52,6 +52,7 @@ A series has relaxation times tau, and either shares g of the instantaneous shea
 modulus if that relaxes, or else moduli: shear or youngs, which a table may head G (MPa) or E (kPa).
   moduli=...        whether the material's equilibrium is the long_term or the instantaneous response
 """
+_WORKBOOKS = (".xlsx", ".xls")
 _KEYWORD = re.compile(r"^[ \t]*\*[ \t]*[A-Za-z]", re.MULTILINE)
 _PLACEHOLDERS = "The fracture parameters are not converted. They are placeholders: see `fit toughness`."
 _AS_GIVEN = "The fracture parameters are not converted. They are as they were given."
@@ -118,7 +119,7 @@ def _placeholders(material: Material, composed: Composed, overrides: Sequence[st
 
 def _deck(options: Conversion) -> DeckMaterial | None:
     file = File.of(Path(options.file), max_cells=0) if options.file else None
-    if file and (file.ending == ".inp" or (file.ending != ".xlsx" and _KEYWORD.search(decode(file.content)))):
+    if file and (file.ending == ".inp" or (file.ending not in _WORKBOOKS and _KEYWORD.search(decode(file.content)))):
         _refuse(options, ["moduli"], "the deck says that, with MODULI")
         return read_material(file, options)
     return None

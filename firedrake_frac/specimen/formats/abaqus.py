@@ -6,6 +6,7 @@ sets, and knows neither CPE4 nor user elements.
 
 import dataclasses
 import logging
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -22,6 +23,7 @@ from .source import Source
 
 log = logging.getLogger(__name__)
 _TAIL_BYTES = 2000
+_REMOVAL = re.compile(rb"(?i)\n[ \t]*\*model *change(?![^\n]*contact)[^\n]*remove")
 # What these add to the mesh is left out.
 _NOT_READ = {
     "tie": "surfaces are joined only where they share their nodes",
@@ -51,6 +53,8 @@ def read(source: Source) -> Elements:
     elements, unused = model.elements()
     for card in {card.keyword: card for card in cards if card.keyword in _NOT_READ}.values():
         log.warning("%s: %s is not read, so %s", source.path, card.title, _NOT_READ[card.keyword])
+    if _REMOVAL.search(source.content):
+        log.warning("%s: *MODEL CHANGE is not read, so the elements that a step removes are kept", source.path)
     tail = decode(source.content[-_TAIL_BYTES:])
     last_line = tail.rstrip().rpartition("\n")[2]
     if cards[-1].keyword in ("nset", "elset") and "*" not in last_line and not tail.endswith("\n"):
