@@ -248,11 +248,12 @@ def test_a_runs_history_is_judged_by_its_config(tmp_path, geometry, expected):
 
 
 def test_an_old_workbook_is_read_as_it_is_shown(tmp_path):
-    """Written by xlwt: a hidden sheet, notes, and then a clock, strain in the format 0.0%, kPa, and one #N/A."""
+    """By xlwt: a hidden sheet with dates, notes, and then a clock, strain in the format 0.0%, kPa, and one #N/A."""
     content = (DATA / "old_workbook.xls").read_bytes()
     curve = read(tmp_path, content, name="pull.xls")
     assert curve.time == pytest.approx(np.delete(T, 7), abs=1e-3)
     assert np.array([curve.stretch, curve.stress]) == pytest.approx(np.delete([1 + E, S], 7, axis=1))
-    assert read(tmp_path, content, name="pull.xls", sheet="Old").stress[-1] == pytest.approx(2 * S[-1])
+    hidden = read(tmp_path, content, name="pull.xls", sheet="Old")
+    assert (hidden.time[-1], hidden.stress[-1]) == pytest.approx((10, 2 * S[-1]))
     with pytest.raises(InputError, match=r"is no readable old-style \.xls"):
         read(tmp_path, content[:3000], name="pull.xls")
