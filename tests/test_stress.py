@@ -5,6 +5,8 @@ import pytest
 from support import QUIET, ROOT, on_mesh, write_block
 
 import firedrake_frac as frac
+from firedrake_frac.campaign.pool import Pool
+from firedrake_frac.config.loader import load_launch
 from firedrake_frac.config.section import to_plain
 from firedrake_frac.physics import strength_band
 from firedrake_frac.results.folder import write_config
@@ -108,3 +110,13 @@ def test_a_law_that_fails_within_a_run_gets_one_line(tmp_path, inline):
     status, _, errors = inline(*case)
     assert (status, errors.splitlines()[-1]) == (2, f"error: {tmp_path}/law.py, line 3: ValueError: beyond the table")
     assert frac.read_results(tmp_path / "run").summary["reason"].endswith("line 3: ValueError: beyond the table")
+
+
+def test_a_refused_case_does_not_keep_the_reason_of_its_last_ending(tmp_path):
+    (folder := tmp_path / "run").mkdir()
+    store_plan(folder, frac.load_config(*on_mesh(write_block(tmp_path / "block.msh")), *TINY))
+    (folder / "summary.json").write_text('{"status": "failed", "reason": "the disk was full"}')
+    write_block(tmp_path / "block.msh", (2, 1))
+    with Pool(load_launch([]).sweep) as pool:
+        pool.run([folder])
+    assert "block.msh has changed since" in frac.read_results(folder).summary["reason"]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Self
 
 from ..config.launch import SweepOptions
-from ..errors import InputError
+from ..errors import BAD_INPUT, InputError
 from ..results.folder import SUMMARY, Results
 from ..results.storage import write_json
 from ..running.ranks import find_mpiexec, usable_cores
@@ -69,7 +69,8 @@ class Pool:
         code = self._run_on_ranks(folder) if is_parallel else self._run_on_worker(folder)
         results = Results(folder)
         is_unexplained = (code and results.status == "pending") or (code > 0 and results.status == "killed")
-        if is_unexplained and not self.stopped:
+        is_refused = code == BAD_INPUT and results.status in ("failed", "interrupted")  # its reason is an earlier one
+        if (is_unexplained or is_refused) and not self.stopped:
             write_json(folder / SUMMARY, results.summary | {"status": "failed", "reason": _cause(code, folder)})
         return Results(folder).status
 
