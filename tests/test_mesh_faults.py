@@ -64,6 +64,7 @@ def test_faults_that_meshio_would_pass_over(tmp_path, refusal, name, spoil, expe
     [
         ("Point(1) = {0, 0, 0};\nPoint(2) = {1, 0", "gmsh cannot mesh"),
         ("Point(1) = {0, 0, 0};", "has no cells"),
+        ("Point(1) = {−1, 0, 0};", "syntax error"),  # a minus sign pasted from a paper
         ('Include "absent.geo";', "absent.geo, which is missing"),
         pytest.param(f'Include "{"x" * 5000}";', "which is missing", id="a long name"),
         ('Include "a.geo";', "includes itself"),

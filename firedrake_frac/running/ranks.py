@@ -63,7 +63,7 @@ def start_mpi() -> Any:
         del os.environ[name]
     if _is_one_of_several() and MPI.COMM_WORLD.size == 1:
         mend = conda_mpiexec() or "the matching mpiexec"
-        raise InputError(f"the launcher belongs to another MPI than mpi4py does; use {mend}")
+        raise InputError(f"the launcher has ended, or belongs to another MPI than mpi4py does; use {mend}")
     return MPI.COMM_WORLD
 
 

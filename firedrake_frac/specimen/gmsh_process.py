@@ -150,5 +150,7 @@ def _outcome(job: Job) -> Any:
         gmsh.initialize(readConfigFiles=False)
         gmsh.option.setNumber("General.Terminal", 0)
         return function(gmsh, *arguments)
+    except UnicodeDecodeError as error:  # its message quotes a part of a character
+        return GmshFailed(error.object.decode(errors="replace"))
     except Exception as error:
         return GmshFailed(str(error)) if type(error) is Exception else error  # gmsh raises nothing more specific
