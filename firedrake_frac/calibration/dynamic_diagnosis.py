@@ -90,7 +90,7 @@ def _about_the_floor(fit: DynamicFit) -> list[str]:
     return [
         "the loss modulus rests on a floor, of noise or of damping that the slope of the storage modulus does not "
         f"explain; below {level} it is left out, in {len(hertz)} rows from {hertz.min():.3g} to {hertz.max():.3g} Hz, "
-        "so the material may damp less there than was measured"
+        "and any constant part is subtracted from the rest, so the material damps less than was measured"
     ]
 
 
