@@ -12,6 +12,7 @@ from .spectrum import MasterCurve, rms
 
 _ON_THE_FLOOR = 2.5  # a loss modulus below this many times the floor says little of the branches
 _FEWEST_ROWS = 3
+_MOST_NOISE = 0.2  # of the least storage modulus: leaving out more would only hide a poor fit
 _HARMLESS, _SCATTERED = 0.01, 0.05  # RMS errors: of the storage modulus, and of both moduli
 _BETTER = 0.5  # what may be left of either without the floor
 
@@ -52,9 +53,10 @@ def _level_floor(curve: MasterCurve) -> LossFloor | None:
 def _scattered_floor(curve: MasterCurve, error: float) -> LossFloor | None:
     """The instrument's noise. Leaving out the lowest loss moduli must mend the fit, and leave a quarter of them."""
     losses = np.sort(curve.shear.imag[curve.shear.imag > 0])
-    if len(losses) <= 4 * _FEWEST_ROWS:
+    most = min(0.75 * len(losses), int(np.sum(losses < _MOST_NOISE * curve.shear.real.min())))
+    if most < _FEWEST_ROWS or len(losses) <= 4 * _FEWEST_ROWS:
         return None
-    cuts = np.unique(np.linspace(_FEWEST_ROWS, 0.75 * len(losses), 20).astype(int))
+    cuts = np.unique(np.linspace(_FEWEST_ROWS, most, 20).astype(int))
     floors = [_floor(curve, float(losses[cut - 1 : cut + 1].mean()), of_tangent=False) for cut in cuts]
     errors = [rms(_errors(floor.removed_from(curve))) for floor in floors]
     enough = min(_SCATTERED, _BETTER**2 * error, max(1.5 * min(errors), _HARMLESS))
