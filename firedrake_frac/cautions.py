@@ -1,7 +1,6 @@
 """Warnings about input that is allowed, and likely to mislead."""
 
 import dataclasses
-import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -109,7 +108,8 @@ def taken_from_the_material(material: Material, name: str) -> list[str]:
     keys = ("strength.tension", "strength.hydrostatic", "toughness.gc", "fatigue", "branches", "density")
 
     def value(part: Region, key: str) -> Any:
-        return functools.reduce(lambda section, name: getattr(section, name, None), key.split("."), part)
+        section, _, within = key.partition(".")
+        return getattr(getattr(part, section), within, None) if within else getattr(part, section)
 
     return [key for key in keys if value(material, key) and value(region, key) == value(material, key)]
 

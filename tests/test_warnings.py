@@ -170,6 +170,12 @@ def test_only_the_free_rim_of_a_bonded_face_is_a_corner(kinematics):
     assert [bonded_corner_near(chip, place, 0.5) for place in places] == [None, None, "top"]
 
 
+def test_a_crack_that_leaves_the_fine_cells_is_named():
+    """A long strip without a notch is fine only in its middle, and AT1 lets it break at its clamps."""
+    plain = [*RUBBER, *SMALL, "geometry.notch_length=0", "material.length_scale=0.5", "material.crack_model=at1"]
+    assert "the crack ran through cells too coarse" in simulated(*plain, "solver.stop_below_peak=0.5")[1]
+
+
 def test_a_fitted_material_of_an_earlier_release_has_placeholders(tmp_path):
     material = frac.load_config("material.fitted_on={stretch:[1,2]}").material
     assert (material.has_assumed_gc, material.has_assumed_nu) == (False, True)
@@ -204,7 +210,9 @@ def test_a_studys_case_that_cracks_from_a_corner_shows_wherever_its_result_does(
     Sweep(folder, check_variants(lay_out(study, [], False, 2), Source())[0], study=to_plain(study)).save()
     notched, plain = (frac.resume(folder / name) for name in "01")  # in this process, which spares starting a worker
     assert inline("report", folder)[0] == 0
-    assert notched.summary["findings"]["crack_origin"] == pytest.approx([1.3, 2], abs=0.5)
+    x, y = notched.summary["findings"]["crack_origin"]
+    assert 1 < x < 1 + 0.3 + 4 * 0.15  # the cut's last cell, and half a band beyond
+    assert y == pytest.approx(2, abs=0.3)
     (corner,) = (text for text in plain.warnings if "in a corner of the bonded face 'top'" in text)
     rows = list(csv.DictReader((tmp_path / "s/sweep.csv").read_text().splitlines()))
     assert ["corner" in row["warnings"] for row in rows] == [False, True]

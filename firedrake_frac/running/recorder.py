@@ -32,6 +32,7 @@ log = logging.getLogger(__name__)
 _RESERVE = ".reserve"  # space given back when the disk is full, so that the summary can still say so
 _RESERVE_BYTES = 32_768  # several summaries
 _PROGRESS_OF_A_RUN = 1.3  # by the measure of `_frame_is_due`, in a test to rupture
+_INDEXED_AT_ONCE = 100  # frames: beyond, a live index may lag by a hundredth, or its cost would go with their square
 _FEW_CYCLES = 10  # of more, the frames do not follow each stroke
 _DECADES = 10  # of cycles, which would count as a whole run's progress
 
@@ -133,7 +134,8 @@ class Recorder:
         frame = fields.Frame(*piece[:-1])
         together(self._comm, lambda: fields.write_piece(self._folder, step, self._comm.rank, frame, piece.stress))
         self._frames.append((step, self._comm.size))
-        on_first_rank(self._comm, lambda: self._write_index(sync=False))  # resuming writes it anew
+        if len(self._frames) % (1 + len(self._frames) // _INDEXED_AT_ONCE) == 0:
+            on_first_rank(self._comm, lambda: self._write_index(sync=False))  # the end, or a resume, writes it anew
 
     def _write_index(self, sync: bool = True) -> None:
         if self._frames:

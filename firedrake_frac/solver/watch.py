@@ -23,7 +23,7 @@ from .views import sizes_of_torn_cells
 _LOOK_AGAIN = np.array([1.5, 1.2])  # times the displacement, and the fracture energy, at the last look
 _SLIGHT = 0.02  # the fracture energy over the stored one: the damage has then cost about twice this share of the load
 _LOCALIZED = 0.5  # damage; uniform AT2 damage stays below it up to the peak
-_GROWN = 0.1  # damage: with less, something else has made the force fall
+_GROWING = 0.005  # damage in a step: with less, something else has made the force fall
 _AT_A_TIP = 0.25  # damage: once it has localized somewhere, more than this counts as part of that
 _BAND = 4.0  # length scales: half the width of a crack's band
 _REAL_RUBBER = 2000  # κ / μ. An assumed ν that gives more decides as much as this one would.
@@ -65,10 +65,12 @@ class Watch:
         if _carries(state, _LOADED):
             self._look(problem, state)
         if has_ended and self._case.config.solver.stop_below_peak and not _carries(state, _PEAK):
-            self._follow_the_cracks(problem, state, is_past_its_peak=True)
+            self._find_the_coming_crack(problem, state)
         spaces, sizes = problem.spaces, sizes_of_torn_cells(problem, state)
         coarse = spaces.sum(sizes[sizes > SLACK * COARSEST * self._material.length_scale].sum())
-        self._found.coarse_crack = float(coarse / spaces.sum(sizes.sum())) if coarse else 0.0
+        self._found.coarse_crack = (
+            float(coarse / spaces.sum(sizes.sum())) if coarse and self._found.cracked_parts else 0.0
+        )
 
     def follow(self, problem: Problem, state: State) -> None:
         self._range.follow(problem, state)
@@ -99,24 +101,34 @@ class Watch:
 
     def _from_the_initial_crack(self, problem: Problem) -> np.ndarray:
         """The distance of each point; infinite if there is no such crack."""
-        if (cells := len(problem.specimen.mesh.cells)) != self._cells:
-            self._cells, self._distances = cells, self._initial_crack.query(_positions(problem))[0]
+        if (cells := len((mesh := problem.specimen.mesh).cells)) != self._cells:
+            to_a_vertex = self._initial_crack.query(_positions(problem))[0]  # an edge may be half a cell nearer
+            self._cells = cells
+            self._distances = np.maximum(0, to_a_vertex - mesh.cell_sizes[problem.spaces.point_cells] / 2)
             self._distances[problem.model.precracked] = 0
         return self._distances
 
-    def _follow_the_cracks(self, problem: Problem, state: State, is_past_its_peak: bool = False) -> None:
-        """A run that stops just past its peak may have broken nothing yet. Its crack is where the damage is largest."""
-        found, spaces, length = self._found, problem.spaces, self._material.length_scale
-        damage = problem.model.damage_values(state.fields.d).mean(axis=0)
-        new = damage - np.exp(-self._from_the_initial_crack(problem) / (2 * length))  # less that crack's own profile
-        least = np.clip(0.9 * spaces.max(new), _GROWN, _LOCALIZED) if is_past_its_peak else _LOCALIZED
-        is_cracked = new > least
-        counts = np.bincount(problem.model.solid.part_of[is_cracked], minlength=len(self._has_assumed_gc))
+    def _follow_the_cracks(self, problem: Problem, state: State) -> None:
+        """Beside an initial crack, only the damage above its own profile, exp(−x / 2ℓ), is new."""
+        profile = np.exp(-self._from_the_initial_crack(problem) / (2 * self._material.length_scale))
+        new = problem.model.damage_values(state.fields.d).mean(axis=0) - profile
+        self._note_a_crack(problem, new, _LOCALIZED, has_started=state.record.max_damage > CRACKED)
+
+    def _find_the_coming_crack(self, problem: Problem, state: State) -> None:
+        """A run that stops just past its peak has broken nothing yet. Its crack is where the damage grows fastest."""
+        growth = problem.spaces.damage_value(state.fields.d - state.previous.d).mean(axis=0)
+        self._note_a_crack(problem, growth, max(_GROWING, 0.9 * problem.spaces.max(growth)), has_started=True)
+
+    def _note_a_crack(self, problem: Problem, damage: np.ndarray, least: float, has_started: bool) -> None:
+        """At the points whose new `damage` is above the `least`."""
+        found, spaces = self._found, problem.spaces
+        counts = np.bincount(problem.model.solid.part_of[damage > least], minlength=len(self._has_assumed_gc))
         found.cracked_parts = sorted({*found.cracked_parts, *np.flatnonzero(spaces.sum(counts)).tolist()})
-        if not found.crack_origin and (most := spaces.max(damage[is_cracked])) > CRACKED * (not is_past_its_peak):
-            mine = _positions(problem)[is_cracked & (damage == most)].tolist()
+        if has_started and not found.crack_origin and (most := spaces.max(damage)) > least:
+            mine = _positions(problem)[damage == most].tolist()
             found.crack_origin = min(place for places in spaces.comm.allgather(mine) for place in places)
-            found.corner = bonded_corner_near(problem.specimen, np.array(found.crack_origin), _BAND * length)
+            reach = _BAND * self._material.length_scale
+            found.corner = bonded_corner_near(problem.specimen, np.array(found.crack_origin), reach)
 
     def _follow_the_drag(self, problem: Problem, state: State) -> None:
         """∫ η_f ḋ² dV Δt, beside the ∫ Gc Δγ dV that the same step takes."""
