@@ -17,6 +17,7 @@ from .problem import Problem
 # In the state's memory, so that they are checkpointed and remeshed.
 _SUMS, _VISCOUS, _DAMAGE = "marked_sums", "marked_viscous", "marked_damage"
 _RATES_BEFORE, _RATES_USED, _CYCLE_BEFORE = "rates_before_jump", "rates_in_jump", "viscous_before_jump"
+_NEGLIGIBLE = 1e-9  # of the growth of ᾱ: a frozen branch dissipates only round-off, which would hold every jump short
 
 
 def marked(problem: Problem, state: State, cycle: int) -> State:
@@ -49,8 +50,9 @@ class Drift:
             self._trend = (self._rates - memory[_RATES_BEFORE]) / (clock.last_jump + 2)
             mean = (self._rates + memory[_RATES_BEFORE]) / 2
             self._owed = clock.last_jump * (mean - memory[_RATES_USED])
+            noise = _NEGLIGIBLE * problem.spaces.max(self._g * mean[:, 0])
             for owed, rate in zip(self._owed.T, mean.T, strict=True):
-                if growth := clock.last_jump * problem.spaces.max(self._g * rate):
+                if growth := clock.last_jump * max(problem.spaces.max(self._g * rate), noise):
                     self.error = max(self.error, problem.spaces.max(self._g * np.abs(owed)) / growth)
 
     def viscous_strain(self, skipped: int) -> float:
