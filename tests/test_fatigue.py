@@ -114,6 +114,16 @@ def test_the_damage_stays_within_one_as_a_worn_strip_breaks_under_a_force():
     assert history["max_damage"].max() == pytest.approx(1, abs=1e-9)
 
 
+def test_the_phase_fields_viscosity_counts_the_time_of_the_skipped_cycles(block):
+    """Without fatigue, a slow AT2 nears d = x / (1 + x) with the time constant η_f l / (Gc (1 + x))."""
+    slow = ["material.fatigue.threshold=1e9", "material.eta_f=15", "loading.cycles=1000", "solver.jump_tolerance=0.003"]
+    history = simulate(*stretched(block, *slow, JUMPS))
+    x = 4 * energy_at(1.1)
+    assert history["time_step"].max() > 1
+    expected = x / (1 + x) * -math.expm1(-history["time"][-1] * (1 + x) / 30)
+    assert history["max_damage"][-1] == pytest.approx(expected, rel=0.05)
+
+
 def test_f_stays_inside_the_divergence(tmp_path):
     """Against a separate solution of (f l d′)′ = f d / l − 2 H (1 − d). With f outside, d is off by a tenth."""
     mesh = write_block(tmp_path / "bar.msh", (1, 0.04), cell=0.02)

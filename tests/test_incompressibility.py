@@ -105,6 +105,16 @@ def test_the_tangent_is_the_derivative_of_both_equations(options):
         assert found == pytest.approx(expected, abs=1e-4 * np.abs(expected).max())
 
 
+@pytest.mark.parametrize(("g", "added"), [(0.05, 0), (0.01, 0.4 * 0.75**2)])
+def test_broken_material_gains_a_compliance_in_series_with_the_bulks(tmp_path, g, added):
+    """Of a block at rest, with μ = 1. The bulk's own includes the spring of 25 μ across the gap."""
+    block = [*on_mesh(write_block(tmp_path / "a.msh")), "geometry.kinematics=plane_strain", "material=neo_hooke"]
+    problem, rest = start_of(*block, f"material.equilibrium.nu={NU}")
+    response = problem.model.response(rest.unchanged(1.0).but(d=rest.fields.d + 1 - g**0.5))
+    compliance = problem.forms.constraint(response).compliance
+    assert compliance == pytest.approx(-g * (1 / (KAPPA + 25) + added), rel=1e-4)
+
+
 def test_a_crack_that_has_been_open_holds_the_pressure_of_a_confined_column(tmp_path):
     (tmp_path / "load.csv").write_text("time,displacement\n0,0\n1,0.02\n2,-0.01\n")
     column = on_mesh(write_block(tmp_path / "a.msh", (1, 2), 0.25), "{bottom:[y],left:[x],right:[x]}")

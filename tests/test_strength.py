@@ -68,19 +68,27 @@ def test_the_energy_counts_in_tension_by_half_in_shear_and_not_in_compression():
     assert loading.energy == pytest.approx([1, 1, 0.5, 0])
 
 
-def test_what_the_branches_have_dissipated_drives_the_crack_by_its_share():
-    def drive(beta_vi):
-        config = frac.load_config(STRONG, f"material.beta_vi={beta_vi}")
-        solid = Solid(config.material, np.zeros(1, int), np.zeros(1, bool), 2, True, [0.0])
-        force = driving_force_of(config, solid, DamageLaws(config.material), lambda: np.full(1, 0.275))
-        response = solid.respond(
-            solid.at_rest(), Deformation(np.array([[2.0, 0, 0, 1]]), np.empty((0, 1))), np.ones(1), 3.0
-        )
-        return force.trial(response, solid.gc_at_rest)[0], response.dissipated / response.degradable_energy
+def drive_in_pure_shear(dt, *material):
+    """The terms of H at one point, and its response."""
+    config = frac.load_config(*material, STRONG, "material.length_scale=0.05")
+    solid = Solid(config.material, np.zeros(1, int), np.zeros(1, bool), 2, True, [0.0])
+    force = driving_force_of(config, solid, DamageLaws(config.material), lambda: np.full(1, 0.05))
+    response = solid.respond(solid.at_rest(), Deformation(np.array([[2.0, 0, 0, 1]]), np.empty((0, 1))), np.ones(1), dt)
+    return force.trial(response, solid.gc_at_rest), response
 
-    (without, ratio), (shared, _) = drive(0), drive(0.5)
+
+def test_what_the_branches_have_dissipated_drives_the_crack_by_its_share():
+    (without, response), (shared, _) = (drive_in_pure_shear(3.0, f"material.beta_vi={share}") for share in (0, 0.5))
+    ratio = response.dissipated / response.degradable_energy
     assert ratio > 0.01
-    assert shared / without - 1 == pytest.approx(0.5 * ratio)
+    assert shared[0] / without[0] - 1 == pytest.approx(0.5 * ratio)
+
+
+def test_a_maxwell_branch_that_has_no_time_to_flow_resists_as_a_stiffer_spring_does():
+    spring, branch = "material.equilibrium.mu=[{}]", "material.branches=[{mu:[12],alpha:[2],nu:0.48,tau:1}]"
+    rubber = ["material=neo_hooke", "material.equilibrium.nu=0.48"]
+    viscous, _ = drive_in_pure_shear(0.0, *rubber, spring.format(4), branch)
+    assert viscous == pytest.approx(drive_in_pure_shear(0.0, *rubber, spring.format(16))[0], rel=0.02)
 
 
 def test_the_ceiling_of_an_incompressible_neo_hookean_solid():
