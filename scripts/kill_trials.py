@@ -113,8 +113,8 @@ def faults_of(folder, whole):
             yield f"frame {step} is not of its row"
     if len(summary["warnings"]) != len(whole["warnings"]):
         yield f"it warns of {summary['warnings']}, not of {whole['warnings']}"
-    if left := [path.name for path in folder.rglob("*.partial")]:
-        yield f"{left[0]} is left behind"
+    if (folder / WRITING).exists():
+        yield "half a checkpoint is left behind"
 
 
 def trial(name, folder, inputs, whole, disk, rng, counts):

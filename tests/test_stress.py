@@ -1,8 +1,11 @@
 """Inputs that change under a waiting run, and runs far larger than usual."""
 
+import warnings
+
 import meshio
+import numpy as np
 import pytest
-from support import QUIET, ROOT, on_mesh, write_block
+from support import QUIET, ROOT, on_mesh, simulate, write_block
 
 import firedrake_frac as frac
 from firedrake_frac.campaign.pool import Pool
@@ -11,6 +14,7 @@ from firedrake_frac.config.section import to_plain
 from firedrake_frac.physics import strength_band
 from firedrake_frac.results.folder import write_config
 from firedrake_frac.running.restart import plan_restart, store_plan
+from firedrake_frac.specimen.specimen import Specimen
 
 TINY = ["material.length_scale=0.5", "solver.degree=1", *QUIET]
 
@@ -120,3 +124,25 @@ def test_a_refused_case_does_not_keep_the_reason_of_its_last_ending(tmp_path):
     with Pool(load_launch([]).sweep) as pool:
         pool.run([folder])
     assert "block.msh has changed since" in frac.read_results(folder).summary["reason"]
+
+
+def test_a_frozen_branch_does_not_hold_the_jumps_short(tmp_path):
+    """Its dissipation is round-off, whose relative error says nothing."""
+    case = [*on_mesh(write_block(tmp_path / "block.msh"), "{bottom:[x,y]}"), *TINY, "material.branches.0.tau=1e20"]
+    case += ["loading=cyclic", "loading.max_displacement=0.1", "loading.min_displacement=0.05", "loading.cycles=200"]
+    history = simulate(*case, "material.fatigue.threshold=1e6", "solver.cycle_jump=true", "solver.step_scale=25")
+    assert np.diff(history["cycle"]).max() > 50
+
+
+def test_many_grips_take_linear_work_and_keep_their_figure(tmp_path, monkeypatch):
+    points = {f"p{n}": f"[{n / 2},1]" for n in range(30)}
+    case = [*on_mesh(write_block(tmp_path / "block.msh", (15, 1)), "{bottom:[x,y]}", "null"), *TINY]
+    case += [f"geometry.points={{{','.join(f'{name}:{at}' for name, at in points.items())}}}"]
+    case += [f"geometry.grips={{{','.join(f'{name}:y' for name in points)}}}", "solver.max_steps=1"]
+    passes, stroke = [], Specimen.stroke
+    monkeypatch.setattr(Specimen, "stroke", lambda *given: passes.append(1) or stroke(*given))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)  # by which matplotlib says that a legend has crowded out the axes
+        results = frac.run(frac.load_config(*case, "output.report=true"), tmp_path / "run")
+    assert len(results.summary["peak_forces"]) == 30
+    assert len(passes) < 10 * 30  # over the whole mesh; one for each pair of grips would be 900
