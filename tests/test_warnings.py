@@ -170,10 +170,19 @@ def test_only_the_free_rim_of_a_bonded_face_is_a_corner(kinematics):
     assert [bonded_corner_near(chip, place, 0.5) for place in places] == [None, None, "top"]
 
 
-def test_a_crack_that_leaves_the_fine_cells_is_named():
-    """A long strip without a notch is fine only in its middle, and AT1 lets it break at its clamps."""
-    plain = [*RUBBER, *SMALL, "geometry.notch_length=0", "material.length_scale=0.5", "material.crack_model=at1"]
-    assert "the crack ran through cells too coarse" in simulated(*plain, "solver.stop_below_peak=0.5")[1]
+def test_a_crack_that_runs_far_from_the_fine_cells_is_named(tmp_path):
+    graded = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 4, 8}; MeshSize{:} = 1; MeshSize{1} = 0.2;\n'
+    (tmp_path / "a.geo").write_text(graded)
+    cut = [*on_mesh(tmp_path / "a.geo", "{ymin:[x,y]}", "ymax"), "geometry.initial_crack=[[0,6],[1,6]]"]
+    cut += ["material.length_scale=0.15"]
+    assert "the crack ran through cells too coarse" in simulated(*RUBBER, *cut, "solver.stop_below_peak=0.5")[1]
+    assert "coarse" not in simulated(*RUBBER, *cut, "loading.max_displacement=0.05")[1]
+
+
+def test_the_softening_of_fatigue_is_meant(blocks):
+    cycles = ["loading=cyclic", "loading.max_displacement=0.3", "loading.min_displacement=0", "loading.cycles=3"]
+    last, warnings = simulated(*RUBBER, *on_mesh(blocks["layers"]), *cycles, "material.fatigue.threshold=0.002")
+    assert (0.1 < last.max_damage < 0.5, DIFFUSE in warnings) == (True, False)
 
 
 def test_a_fitted_material_of_an_earlier_release_has_placeholders(tmp_path):

@@ -59,8 +59,8 @@ def warnings_from(found: Findings, case: Case, record: Record, said: Sequence[st
     if found.diffuse_loss > _DIFFUSE and not case.config.material.strength:
         yield (
             f"material.length_scale: diffuse damage has cost about {found.diffuse_loss:.0%} of the load before any "
-            "crack, so the part is softer than its bulk; lower it and fit Gc again, or give material.strength"
-        )
+            "crack, so the part is softer than its bulk; lower it and fit Gc again"
+        ) + ", or give material.strength" * (not case.config.material.has_fatigue)
     if is_new("material.eta_f"):
         yield from _about_the_crack_speed(found, case, record)
 

@@ -45,6 +45,7 @@ class Watch:
         self._has_assumed_gc = np.array([part.has_assumed_gc for part in material.parts])
         is_thick = case.config.geometry.kinematics != "plane_stress"
         self._has_assumed_nu = np.array([part.has_assumed_nu and is_thick for part in material.parts])
+        self._fatigue_threshold = min(part.fatigue.threshold if part.fatigue else np.inf for part in material.parts)
         self._initial_crack = KDTree(mesh.vertices[np.unique(mesh.cells[mesh.precracked])])
         self._looked_at, self._fracture_energy = np.zeros(2), start.record.fracture_energy
         self._cells, self._distances = 0, np.empty(0)
@@ -94,7 +95,7 @@ class Watch:
         if has_localized:
             is_outside &= problem.model.damage_values(state.fields.d).mean(axis=0) < _AT_A_TIP
         response = problem.model.standing_response(state)
-        self._measure_softening(problem, response, is_outside)
+        self._measure_softening(problem, state, response, is_outside)
         self._measure_confinement(problem, response, is_outside, state.record.time)
         if state.program.control == "force" and _carries(state, _PEAK):
             self._measure_warping(problem, state)
@@ -139,13 +140,14 @@ class Watch:
             self._found.dragged_time += dt * (state.record.max_damage > _LOCALIZED)
         self._fracture_energy = state.record.fracture_energy
 
-    def _measure_softening(self, problem: Problem, response: Response, is_outside: np.ndarray) -> None:
+    def _measure_softening(self, problem: Problem, state: State, response: Response, is_outside: np.ndarray) -> None:
         """The mean of 1 − g, weighted by the stored energy, is about the share of the load that is lost."""
         found, integral = self._found, problem.spaces.integral
         lost = (1 - response.degradation) * response.degradation * response.degradable_energy * is_outside
         if (whole := integral(response.stored_energy)) > 0:
             is_assumed = self._has_assumed_gc[problem.model.solid.part_of]
-            found.diffuse_loss = max(found.diffuse_loss, integral(lost) / whole)
+            if state.record.columns.get("max_fatigue", 0) < self._fatigue_threshold:  # beyond, softening is meant
+                found.diffuse_loss = max(found.diffuse_loss, integral(lost) / whole)
             found.loss_to_assumed_gc = max(found.loss_to_assumed_gc, integral(lost * is_assumed) / whole)
 
     def _measure_confinement(self, problem: Problem, response: Response, is_outside: np.ndarray, time: float) -> None:
