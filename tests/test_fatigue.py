@@ -103,8 +103,8 @@ def test_compression_adds_no_fatigue(block, load, rises):
 
 def test_shear_counts_in_full_and_less_under_a_pressure():
     shear = np.array([[0.0, 2, 0], [2, 0, 0], [0, 0, 0]])
-    pressures = np.array([-5, 0, 1, 2, 9])[:, None, None] * np.eye(3)
-    assert tensile_share(shear - pressures) == pytest.approx([1, 1, 1 / 9, 0, 0])
+    pressures = np.array([-5, 0, 1.2, 1.5, 2, 9])[:, None, None] * np.eye(3)
+    assert tensile_share(shear - pressures) == pytest.approx([1, 1, 1, (4 * 0.5 / 3.5) ** 2, 0, 0])
 
 
 def test_the_damage_stays_within_one_as_a_worn_strip_breaks_under_a_force():

@@ -10,6 +10,7 @@ from .driving_forces import Memory
 from .response import Response
 
 ACCUMULATED, _LAST = "fatigue", "fatigue_energy"  # ᾱ, and g ψ_st after the last step
+_FULL_FROM = 0.25  # σ₁ / |σ₃|: the shear beside a notch in tension, which has some pressure, then counts in full
 
 
 def retained_share(law: Fatigue, accumulated: np.ndarray) -> np.ndarray:
@@ -21,12 +22,12 @@ def retained_share(law: Fatigue, accumulated: np.ndarray) -> np.ndarray:
 
 
 def tensile_share(stress: np.ndarray) -> np.ndarray:
-    """How much of a rise of the energy counts: the square of the largest principal tension over the largest size.
+    """How much of a rise of the energy counts: (4 σ₁ / σ₃)², with σ₁ the largest principal stress, and 1 at most.
 
-    That is 1 in tension and in shear, and 0 in compression alone, which opens no flaw.
+    That is 1 in tension and in shear. It is 0 where σ₁ is no tension, since compression alone opens no flaw.
     """
     least, _, largest = np.linalg.eigvalsh(stress).T
-    tension = np.maximum(largest, 0)
+    tension = np.maximum(largest, 0) / _FULL_FROM
     return np.divide(tension, -least, out=np.ones_like(tension), where=-least > tension) ** 2
 
 
