@@ -2,7 +2,6 @@
 name: firedrake-frac
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.12.15
   - petsc=3.26.0=real*

@@ -71,6 +71,8 @@ class CondaForge(Stack):
     def _create_with(self, tool: str) -> None:
         """The user's own packages and list of environments are left alone, and their settings hold."""
         own = {"CONDA_PKGS_DIRS": str(self._downloads), "CONDA_REGISTER_ENVS": "false"}
+        if certificates := os.environ.get("SSL_CERT_FILE"):  # which mamba and conda do not look at
+            own.update({name: os.environ.get(name, certificates) for name in ("MAMBA_SSL_VERIFY", "CONDA_SSL_VERIFY")})
         channel = ["--override-channels", "--channel", "conda-forge"]
         self.run(tool, "create", "--yes", "--prefix", self.prefix, *channel, *conda_specs(), **own)
 

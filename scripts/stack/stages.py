@@ -166,7 +166,7 @@ class Stack:
         if _FULL.search(output):  # the command has cleared up after itself, or has met a quota
             return SetUpError(f"{self._no_room()} (it also writes to {scratch})")
         if _UNTRUSTED.search(output):
-            mend = "set CONDA_SSL_VERIFY, SSL_CERT_FILE and PIP_CERT to your site's certificates"
+            mend = "set SSL_CERT_FILE and PIP_CERT to your site's certificates"
             return SetUpError(f"the package server's certificate is not trusted; {mend}, {again}")
         if _OFFLINE.search(output):
             return SetUpError(f"no network: the package server cannot be reached; connect, or set https_proxy, {again}")
