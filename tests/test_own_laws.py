@@ -1,14 +1,20 @@
 """Runs with laws from a user's folder."""
 
+import sys
+import types
+
+import numba
 import numpy as np
 import pytest
 from support import QUIET, ROOT, SMALL, on_mesh, peak, simulate, write_block
 from test_material import assert_derivatives_match, prepared, random_deformations
 
 import firedrake_frac as frac
+from firedrake_frac.config.loader import amend
+from firedrake_frac.config.section import to_plain
 from firedrake_frac.kernel import driver
 from firedrake_frac.kernel.bulk import Bulk
-from firedrake_frac.material.laws import source_of
+from firedrake_frac.material.laws import find_law, source_of
 from firedrake_frac.physics.damage_laws import DamageLaws
 
 EXAMPLES = ROOT / "examples/laws"
@@ -119,3 +125,81 @@ def test_a_specimen_of_an_own_energy_tears_as_the_ogden_that_equals_it():
     neo_hooke = [*SMALL, "material.branches=[{mu:[0.3],alpha:[2],nu:0.48,tau:1}]", "solver.stop_below_peak=0.9"]
     own = simulate(*neo_hooke, f"material.equilibrium={{law:{EXAMPLES}/fung.py,mu:2,b:1e-12,nu:0.48}}")
     assert peak(own) == pytest.approx(peak(simulate(*neo_hooke, "material.equilibrium={mu:[2],alpha:[2]}")), rel=1e-6)
+
+
+SCALED = """{}
+PARAMETERS = {{"mu": "MPa"}}
+def isochoric(e1, e2, e3, mu):
+    k = {} * mu
+    return k * (e1 * e1 + e2 * e2 + e3 * e3), (2 * k * e1, 2 * k * e2, 2 * k * e3), (2 * k, 2 * k, 2 * k, 0.0, 0.0, 0.0)
+"""
+OUTSIDE = {
+    "constant": ("from lab import FACTOR", "FACTOR"),
+    "attribute": ("import lab", "lab.FACTOR"),
+    "array": ("from lab import TABLE", "TABLE[1]"),
+    "function": ("from lab import factor", "factor()"),
+    "file": ("FACTOR = float(open('factor.txt').read())", "FACTOR"),
+    "environment": ("import os; FACTOR = float(os.environ['FACTOR'])", "FACTOR"),
+}
+
+
+@pytest.fixture
+def set_factor(tmp_path, monkeypatch):
+    """Puts a number in every place from which a law may take it."""
+    monkeypatch.chdir(tmp_path)
+
+    def put(value):
+        lab = types.ModuleType("lab")
+        lab.FACTOR, lab.TABLE, lab.factor = value, np.array([0, value]), numba.njit(lambda: value)
+        monkeypatch.setitem(sys.modules, "lab", lab)
+        monkeypatch.setenv("FACTOR", str(value))
+        (tmp_path / "factor.txt").write_text(str(value))
+
+    return put
+
+
+@pytest.mark.parametrize("source", OUTSIDE)
+def test_what_an_energy_takes_from_outside_its_text_names_its_compiled_copy(set_factor, tmp_path, source):
+    def compiled_name(factor, file):
+        set_factor(factor)
+        (tmp_path / file).write_text(SCALED.format(*OUTSIDE[source]))
+        material = frac.load_config(
+            f"material.equilibrium={{law:{file},mu:0.5,nu:0.4}}", "material.branches=[]"
+        ).material
+        assert material.equilibrium.shear_modulus == 0.5 * factor
+        return Bulk.of(material).energy.__name__
+
+    first = compiled_name(1.0, "law.py")
+    assert compiled_name(4.0, "law.py") != first
+    if source == "function":  # or else no run would ever find its kernel in the cache
+        assert compiled_name(1.0, "copy.py") == first
+
+
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [
+        ("equilibrium={{law:{},mu:0.5,nu:0.4}}", SCALED.format(*OUTSIDE["environment"])),
+        ("crack_model={}", AT2 + "import lab\nNORMALIZATION *= lab.FACTOR"),
+        (
+            "degradation={}",
+            "import lab\ndef degradation(d):\n n = 1 + lab.factor()\n"
+            " return (1-d)**n, -n*(1-d)**(n-1), n*(n-1)*(1-d)**(n-2)",
+        ),
+        (
+            "toughness.law={}",
+            "import os\ndef transition(r, r_ref, c):\n return r / (r + r_ref * float(os.environ['FACTOR']))",
+        ),
+    ],
+    ids=["energy", "crack model", "degradation", "toughness"],
+)
+def test_a_stored_config_is_refused_while_what_its_law_reads_is_changed(set_factor, tmp_path, key, text):
+    (tmp_path / "law.py").write_text(text)
+    set_factor(1.0)
+    config = frac.load_config(f"material.{key.format('law.py')}")
+    stored = to_plain(config)
+    find_law.cache_clear()  # as in the process that resumes it
+    set_factor(1.001)
+    with pytest.raises(frac.InputError, match=r"law\.py: gives other values .* imports or reads has changed"):
+        amend(stored, [])
+    set_factor(1.0)
+    assert amend(stored, []) == config

@@ -66,8 +66,8 @@ def _unpack(found: tuple, stress: LaneArray, stiffness: LaneArray) -> Lanes:
 
 @functools.cache
 def isochoric_of(laws: tuple[Law, ...]) -> Any:
-    """`isochoric` for branches whose `law` is an index into `laws`. Its name stands for their texts."""
-    name = f"isochoric_{hashlib.sha256(repr([source_of('energies', law) for law in laws]).encode()).hexdigest()[:16]}"
+    """`isochoric` for branches whose `law` is an index into `laws`. Its name, which keys the cache, stands for them."""
+    name = f"isochoric_{hashlib.sha256(repr(list(map(_identity, laws))).encode()).hexdigest()[:16]}"
     namespace = {"__name__": __name__, "_unpack": _unpack}
     lines = [
         f"def {name}(branches, b, e, stress, stiffness):",
@@ -80,6 +80,19 @@ def isochoric_of(laws: tuple[Law, ...]) -> Any:
         lines.append(f" if branches.law[b] == {index}: {call}" if index < len(laws) - 1 else f" {call}")
     exec("\n".join(lines), namespace)
     return inlined(namespace[name])
+
+
+def _identity(law: Law) -> str:
+    """A user's text is not enough: Numba builds in whatever the law has imported or read. Its LLVM code has all that.
+
+    Numba's symbols in it hold counters and addresses that differ between processes, so they are numbered anew.
+    """
+    if not isinstance(law, LawFile):
+        return source_of("energies", law)
+    compiled, numbers = _compiled(law), dict[str, int]()
+    code = re.sub(r"(?m)^source_filename.*| *;[^\"\n]*$", "", compiled.inspect_llvm(compiled.signatures[0]))
+    symbols = r"_ZN[\w$]+|\.const\.pickle\w+\.\d+"
+    return law.source + re.sub(symbols, lambda found: f"<{numbers.setdefault(found[0], len(numbers))}>", code)
 
 
 def _lists(law: Law) -> Sequence[tuple[int, bool]]:
