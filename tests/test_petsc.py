@@ -101,12 +101,14 @@ def test_an_option_without_effect_is_named(inline, option, warning):
     assert warning in inline(*SHORT, *f"solver.petsc.{option}".split())[2]
 
 
-def test_a_finished_simulation_leaves_no_options_behind():
+@pytest.mark.parametrize("changes", [[], ["geometry.kinematics=3d", "solver.linear_solver=multigrid"]])
+def test_a_finished_simulation_leaves_no_options_behind(changes):
+    """They go with their solvers, so this also shows that those are freed."""
     from petsc4py import PETSc
 
     counts = []
     for _ in range(2):
-        simulate(*SHORT)
+        simulate(*SHORT, *changes)
         gc.collect()
         counts.append(len(PETSc.Options().getAll()))
     assert counts[1] <= counts[0]

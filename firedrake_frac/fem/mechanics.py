@@ -9,7 +9,7 @@ from ..config.solvers import Solver
 from ..physics.response import Response
 from .model import Model
 from .preconditioner import Preconditioner
-from .snes import Callbacks, Snes, SolveFailed, solve_linear
+from .snes import Callbacks, Snes, SolveFailed, solve_linear, weakly
 from .state import Trial
 from .weak_forms import WeakForms
 
@@ -47,8 +47,8 @@ class Mechanics:
         self._ksp = self.solver.snes.getKSP()
         preconditioner.attach(self._ksp)
         # These hooks belong to the linear solver and to SNES itself, so they hold under any type and line search.
-        self._ksp.setPostSolve(self._check_direction)
-        self.solver.snes.setMonitor(self._check_step)
+        self._ksp.setPostSolve(weakly(self._check_direction))
+        self.solver.snes.setMonitor(weakly(self._check_step))
         self._stride = _Stride(self.stiffness.matrix.createVecRight())
         self._aim = model.parts_of(self._boundary.motion)[1]
         self._load_mode = np.zeros_like(self._boundary.motion)

@@ -11,7 +11,7 @@ from .crack_zone import CrackZone
 from .memo import Memo
 from .model import Drive, Model
 from .reaction import Reaction
-from .snes import Callbacks, Snes, SolveFailed, Unsolvable, factorization, global_rows
+from .snes import Callbacks, Snes, SolveFailed, Unsolvable, factorization, global_rows, weakly
 from .state import State, Trial
 from .weak_forms import WeakForms
 
@@ -131,7 +131,7 @@ class PhaseField:
         solver = Snes("phase_field", (self._matrix, self._matrix), options | linear, self._settings)
         if self._has_zone and not is_direct:
             solver.snes.ksp.pc.setType("python")
-            solver.snes.ksp.pc.setPythonContext(CrackZone(self._rows_in_the_crack))
+            solver.snes.ksp.pc.setPythonContext(CrackZone(weakly(self._rows_in_the_crack)))
         return solver
 
     def _rows_in_the_crack(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """PETSc's solvers around problems that work on this rank's arrays."""
 
+import weakref
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -53,6 +54,16 @@ def solve_linear(ksp: Any, right_side: np.ndarray) -> np.ndarray:
     return solution.array_r.copy()
 
 
+def weakly(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A callback for a PETSc object that the method's owner holds.
+
+    Python's collector cannot see into a Python preconditioner, nor into any object of conda-forge's petsc4py. So a
+    plain method would keep its owner for ever, and with it the matrices of every earlier mesh and case.
+    """
+    reference: Any = weakref.WeakMethod(method)
+    return lambda *arguments: reference()(*arguments)
+
+
 class Callbacks(NamedTuple):
     """One problem for a `Snes`. While the unknowns keep their values, each call gets the very same array."""
 
@@ -78,10 +89,10 @@ class Snes:
         self._seen, self._bounds = self._x.duplicate(), (self._x.duplicate(), self._x.duplicate())
         self._callbacks: Any  # of the solve in hand
         self._values = np.empty(0)
-        self.snes.setFunction(self._set_residual, residual)
-        self.snes.setJacobian(lambda _, x, *__: self._callbacks.jacobian(self._values_of(x)), *matrices)
+        self.snes.setFunction(weakly(self._set_residual), residual)
+        self.snes.setJacobian(weakly(self._set_jacobian), *matrices)
         if has_objective:
-            self.snes.setObjective(lambda _, x: self._callbacks.objective(self._values_of(x)))
+            self.snes.setObjective(weakly(self._objective))
         self.options = Options(self.snes, name, defaults, settings)
 
     def solve(self, start: np.ndarray, callbacks: Callbacks) -> np.ndarray:
@@ -101,6 +112,12 @@ class Snes:
 
     def _set_residual(self, _: Any, x: Any, residual: Any) -> None:
         residual.array_w[:] = self._callbacks.residual(self._values_of(x))
+
+    def _set_jacobian(self, _: Any, x: Any, *matrices: Any) -> None:
+        self._callbacks.jacobian(self._values_of(x))
+
+    def _objective(self, _: Any, x: Any) -> float:
+        return float(self._callbacks.objective(self._values_of(x)))
 
     def _values_of(self, x: Any) -> np.ndarray:
         if not x.equal(self._seen):
