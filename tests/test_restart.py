@@ -30,7 +30,8 @@ stepper = Stepper(case, snapshot=with_sliced_fields(checkpoint, MPI.COMM_WORLD))
 problem, state = stepper.problem, stepper.state
 assert abs(problem.measure(state.unchanged(0.0))[1] / state.record.force - 1) < 1e-9
 response = problem.model.response(state.unchanged(0.0))
-stored = problem.specimen.volume_factor * problem.spaces.integral(response.stored_energy)
+density = response.stored_energy + problem.forms.pressure_energy(response, state.fields.u)
+stored = problem.specimen.volume_factor * problem.spaces.integral(density)
 assert abs(stored / state.record.stored_energy - 1) < 1e-9
 assert abs(response.points.thickness_strain - state.material.thickness_strain).max() < 1e-9
 snapshot, slabs._SLAB_VALUES = snapshot_of(problem, state), 100  # as many slabs as a large mesh has

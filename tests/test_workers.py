@@ -112,7 +112,7 @@ def test_a_crash_takes_only_its_own_case(pool, tmp_path):
             (tmp_path / "fate").write_text(name)
         assert pool.run_one(folder) == status
     assert frac.read_results(tmp_path / "exit").summary["reason"].startswith("exit status 3")
-    assert frac.read_results(tmp_path / "raise").summary["reason"].startswith("ZeroDivisionError")
+    assert frac.read_results(tmp_path / "raise").summary["reason"].startswith(f"{law}, line 18: ZeroDivisionError")
     assert "ZeroDivisionError" in (tmp_path / "raise/stderr.log").read_text()
     assert history(tmp_path / "after") == history(tmp_path / "before")
 

@@ -65,11 +65,12 @@ class Pool:
             return ""
         if Results(folder).status == "running":
             return "left to the process that is running it"
-        is_parallel = self._ranks > 1 and not Results(folder).is_point_test
+        is_parallel, before = self._ranks > 1 and not Results(folder).is_point_test, Results(folder).summary
         code = self._run_on_ranks(folder) if is_parallel else self._run_on_worker(folder)
         results = Results(folder)
         is_unexplained = (code and results.status == "pending") or (code > 0 and results.status == "killed")
-        is_refused = code == BAD_INPUT and results.status in ("failed", "interrupted")  # its reason is an earlier one
+        # Refused before it could write, it still has the reason for which it ended the last time.
+        is_refused = code == BAD_INPUT and results.status in ("failed", "interrupted") and results.summary == before
         if (is_unexplained or is_refused) and not self.stopped:
             write_json(folder / SUMMARY, results.summary | {"status": "failed", "reason": _cause(code, folder)})
         return Results(folder).status
