@@ -9,6 +9,7 @@ import argparse
 import dataclasses
 import functools
 import json
+import os
 import re
 import statistics
 import sys
@@ -203,8 +204,10 @@ def stacks(name, *overrides, ranks=1, rounds=2):
     scripts = BENCHMARKS.parent / "scripts"
     words = [*[scripts / "mpiexec", "-n", str(ranks)] * (ranks > 1), scripts / "frac", *overrides, "hydra.run.dir=."]
 
+    path = os.environ["PATH"].replace(f"{Path(sys.executable).parent}:", "")  # or this stack's MPI would serve both
+
     def on_each(*more):
-        return [measure([*words, *more], ranks, FRAC_STACK=stack) for stack in ("conda", "source")]
+        return [measure([*words, *more], ranks, FRAC_STACK=stack, PATH=path) for stack in ("conda", "source")]
 
     on_each(*ONE_STEP)
     ours, theirs = (
@@ -217,7 +220,7 @@ def stacks(name, *overrides, ranks=1, rounds=2):
 
 def hypre():
     """Where the default solver has `gamg`: below the quadratic elements, on several ranks."""
-    ours, theirs = run(*LARGE, *BOOMERAMG, ranks=2), warmed(*LARGE, ranks=2)
+    theirs, ours = warmed(*LARGE, ranks=2), run(*LARGE, *BOOMERAMG, ranks=2)
     times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
     print_row("hypre on the coarse level", "`gamg`", *times, f"{ratio:.2f}× as long", "", iterations(ours, theirs))
 
@@ -327,13 +330,11 @@ ROWS = {
     "asymmetric": lambda: adaptivity("Asymmetric DENT", ASYMMETRIC, (), 0.275, centre=(12.5, 37.5)),
     "shear": lambda: adaptivity("Square in shear", SHEAR, ("geometry.refined_box=[0.45,0,1,1]",), 0.0075),
 }
-# These need the stack from conda-forge, and the first also builds the one from source.
+# These need the stack from conda-forge, and `stacks` also builds the one from source.
 ON_REQUEST = {
-    "stacks": lambda: [
-        stacks("DENT", rounds=6),
-        stacks("DENT in 3D", IN_3D),
-        stacks("125,505 unknowns on two ranks", *LARGE, ranks=2),
-    ],
+    "stacks_dent": lambda: stacks("DENT", rounds=6),
+    "stacks_3d": lambda: stacks("DENT in 3D", IN_3D),
+    "stacks_ranks": lambda: stacks("125,505 unknowns on two ranks", *LARGE, ranks=2),
     "hypre": hypre,
 }
 

@@ -34,6 +34,8 @@ ENERGIES = {
 }
 QUIET = ["output.report=false", "output.frames=0"]
 OVERSUBSCRIBED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
+# Another test has the other core, so a rank that waits must make way, and be free to move.
+OVERSUBSCRIBED |= {"OMPI_MCA_mpi_yield_when_idle": "1", "PRTE_MCA_hwloc_default_binding_policy": "none"}
 # MPI changes the environment of a process that starts it, in ways that confuse an mpiexec below it.
 ENVIRONMENT = os.environ | OVERSUBSCRIBED
 
@@ -161,5 +163,6 @@ def on_mesh(path, supports="{bottom:[y],left:[x]}", grip="top"):
 
 @in_turn()
 def on_ranks(ranks, script, *arguments):
+    script = f"from firedrake_frac.running.ranks import start_mpi; start_mpi()\n{script}"  # the quick way
     words = ["mpiexec", "-n", str(ranks), sys.executable, "-c", script, *arguments]
     return subprocess.run(words, check=True, env=ENVIRONMENT, timeout=200, stdout=subprocess.PIPE, text=True).stdout

@@ -14,6 +14,8 @@ from ..errors import InputError, StorageError
 T = TypeVar("T")
 # Ranks that share a machine need no network, and Open MPI's search for one takes up to a second.
 _WITHOUT_NETWORK = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "^tcp,ofi,uct,openib,usnic"}
+# conda-forge's also loads UCX, used or not, which spends 0.4 s on hooks into mmap, and takes SIGHUP for itself.
+_WITHOUT_NETWORK |= {"UCX_MEM_EVENTS": "no", "UCX_DEBUG_SIGNO": "0"}
 _ALONE = _WITHOUT_NETWORK | {"OMPI_MCA_ess_singleton_isolated": "1"}  # nor does a lone process need its daemon
 _MPIEXEC = {
     # Open MPI would bind the ranks of every case to the same first cores.

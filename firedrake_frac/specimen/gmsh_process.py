@@ -128,7 +128,14 @@ def _import_for(job: bytes) -> None:
     """Once for all jobs. The job itself will say what is missing."""
     with contextlib.suppress(Exception):
         pickle.loads(job)
-        import gmsh  # noqa: F401
+        _load_gmsh()
+
+
+def _load_gmsh() -> Any:
+    os.environ["UCX_MEM_EVENTS"] = "no"  # conda-forge's gmsh links to MPI's UCX, whose hooks into mmap take 0.4 s
+    import gmsh
+
+    return gmsh
 
 
 def _answer(job: Job, descriptor: int) -> None:
@@ -143,7 +150,7 @@ def _answer(job: Job, descriptor: int) -> None:
 def _outcome(job: Job) -> Any:
     function, arguments = job
     try:
-        import gmsh
+        gmsh = _load_gmsh()
     except (ImportError, OSError) as error:  # its wheel wants the system's OpenGL, and does not exist for Linux on Arm
         return InputError(f"gmsh cannot be loaded: {error}; `firedrake-frac doctor` says what to do")
     try:
