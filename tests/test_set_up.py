@@ -96,7 +96,7 @@ def test_without_a_network_the_set_up_says_so(tmp_path):
         deaf.bind(("127.0.0.1", 0))
         proxy = f"http://127.0.0.1:{deaf.getsockname()[1]}"
         names = ("http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY", "PIP_PROXY")
-        at_once = {"PIP_RETRIES": "1", "MAMBA_REMOTE_MAX_RETRIES": "0", "CONDA_REMOTE_MAX_RETRIES": "0"}
+        at_once = {"PIP_RETRIES": "1", "MAMBA_MAX_RETRIES": "0", "CONDA_REMOTE_MAX_RETRIES": "0"}
         line = last_line_of_frac(tmp_path, no_proxy="", NO_PROXY="", **at_once, **dict.fromkeys(names, proxy))
     assert line.startswith("error: no network")
 

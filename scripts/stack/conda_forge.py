@@ -45,7 +45,7 @@ class CondaForge(Stack):
             *self._firedrake,
             Stage("Python libraries", self.install_libraries, checksum(pins(LIBRARIES))),
         ]
-        self.complete(stages, f"Setting up Firedrake once, in {self.folder}: about three minutes")
+        self.complete(stages, f"Setting up Firedrake once, in {self.folder}: about two minutes")
 
     def add_firedrake(self) -> None:
         """To an environment that the user has made from environment.yml."""
