@@ -93,7 +93,11 @@ def test_a_case_on_more_ranks_than_slots_gives_its_own_error(tmp_path):
 
 
 def test_submit_is_refused_under_mpiexec():
-    assert "submit does not run under mpiexec" in cli("submit", "--dry-run", ranks=2, expect=2).stderr
+    """The first rank alone speaks, and here it is the slower: mpiexec ends it as soon as another has failed."""
+    late = ["sh", "-c", '[ "$OMPI_COMM_WORLD_RANK" != 0 ] || sleep 3; exec "$@"', "sh"]
+    words = ["mpiexec", "-n", "2", *late, *command("submit", "--dry-run")]
+    result = subprocess.run(words, env=ENVIRONMENT, capture_output=True, text=True, timeout=200)
+    assert (result.returncode, result.stderr.count("submit does not run under mpiexec")) == (2, 1)
 
 
 def test_a_case_that_crashes_as_it_starts_has_failed(tmp_path):

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from ..errors import BAD_INPUT, FAILED, INTERRUPTED, InputError, suggest
+from ..running.ranks import let_the_first_rank_speak
 from ..version import __version__
 from .allocator import keep_freed_memory
 from .console import open_console, show
@@ -110,6 +111,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(getattr(importlib.import_module(f".{_COMMANDS[command][0]}", __package__), command)(arguments))
     except InputError as error:
         log.error("%s", " ".join(str(error).splitlines()))
+        let_the_first_rank_speak()
         return BAD_INPUT
     except OSError as error:
         log.error("%s", f"{error.filename}: {error.strerror}" if error.filename else error)

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -25,6 +26,7 @@ _MPIEXEC = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
 }
+_FIRST_RANKS_DELAY = 15  # seconds, at most, by which it may start later than the others
 _OF_THIS_RANK = re.compile(r"PMIX?_|OMPI_(COMM_WORLD|UNIVERSE|APP_|MCA_(ess|orte|pmix))|SLURM_STEP_?ID")
 
 
@@ -86,6 +88,16 @@ def _is_one_of_several() -> bool:
 def refuse_several_ranks(what: str) -> None:
     if _is_one_of_several():
         raise InputError(f"{what} does not run under mpiexec; start it alone, and give cases ranks with sweep.ranks")
+
+
+def let_the_first_rank_speak() -> None:
+    """Before a rank leaves with an error: mpiexec would end the first one, which alone prints it.
+
+    When the first has left, mpiexec cuts this wait short. Ranks that have started MPI wait for each other anyway.
+    """
+    mpi = sys.modules.get("mpi4py.MPI")
+    if launcher_rank() and not (mpi and mpi.COMM_WORLD.size > 1):
+        time.sleep(_FIRST_RANKS_DELAY)
 
 
 def environment_for_children() -> dict[str, str]:
