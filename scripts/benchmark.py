@@ -84,6 +84,12 @@ def row(case, against, ours, theirs, target, *remarks):
     print_row(case, against, *times, f"{theirs.seconds / ours.seconds:.1f}× faster", target, *remarks)
 
 
+def row_as_long(case, against, ours, theirs, target, *remarks):
+    """For a case that may be the slower of the two."""
+    times = f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"
+    print_row(case, against, *times, f"{ours.seconds / theirs.seconds:.2f}× as long", target, *remarks)
+
+
 def against_reference(name, *overrides):
     ours, theirs = around(lambda: run(*overrides, "solver=reference"), *overrides)
     row(name, "`solver=reference`", ours, theirs, 4, f"{differences(ours, theirs)}; {iterations(ours, theirs)}")
@@ -100,16 +106,14 @@ def incompressible(nu, target):
     cases = [(PLANE_STRAIN, f"material.equilibrium.nu={one}", f"material.branches.0.nu={one}") for one in (nu, 0.48)]
     rounds = [warmed(*case) for case in cases], [run.__wrapped__(*case) for case in cases]
     ours, theirs = (min(pair, key=lambda timed: timed.seconds) for pair in zip(*rounds, strict=True))
-    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
     remark = f"{ours.summary['peak_force']:.2f} N; {iterations(ours, theirs)}"
-    print_row(f"Plane strain, ν = {nu}", "ν = 0.48", *times, f"{ratio:.2f}× as long", f"at most {target}", remark)
+    row_as_long(f"Plane strain, ν = {nu}", "ν = 0.48", ours, theirs, f"at most {target}", remark)
 
 
 def with_inertia():
     ours, theirs = around(warmed, "material.density=1100kg/m^3", "solver.inertia=true")
-    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
     remarks = differences(ours, theirs, ["peak_force"]), iterations(ours, theirs)
-    print_row("DENT with inertia", "without", *times, f"{ratio:.2f}× as long", "at most 3", *remarks)
+    row_as_long("DENT with inertia", "without", ours, theirs, "at most 3", *remarks)
 
 
 def against_peer():
@@ -145,8 +149,7 @@ def strength(name, *overrides):
     """Against AT1 under the same bound, on the same mesh."""
     plain = ("material.strength=null", "material.crack_model=at1", "solver.irreversibility=bound")
     ours, theirs = warmed(*overrides), warmed(*overrides, *plain)
-    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
-    print_row(f"{name} with a strength", "AT1", *times, f"{ratio:.2f}× as long", "at most 2", iterations(ours, theirs))
+    row_as_long(f"{name} with a strength", "AT1", ours, theirs, "at most 2", iterations(ours, theirs))
 
 
 def toughness_fit():
@@ -213,16 +216,14 @@ def stacks(name, *overrides, ranks=1, rounds=2):
     ours, theirs = (
         min(runs, key=lambda timed: timed.seconds) for runs in zip(*(on_each() for _ in range(rounds)), strict=True)
     )
-    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
     remarks = differences(ours, theirs, ["peak_force"]), iterations(ours, theirs)
-    print_row(f"{name}, from conda-forge", "from source", *times, f"{ratio:.2f}× as long", "at most 1.1", *remarks)
+    row_as_long(f"{name}, from conda-forge", "from source", ours, theirs, "at most 1.1", *remarks)
 
 
 def hypre():
     """Where the default solver has `gamg`: below the quadratic elements, on several ranks."""
     theirs, ours = warmed(*LARGE, ranks=2), run(*LARGE, *BOOMERAMG, ranks=2)
-    times, ratio = (f"{ours.seconds:.1f} s", f"{theirs.seconds:.1f} s"), ours.seconds / theirs.seconds
-    print_row("hypre on the coarse level", "`gamg`", *times, f"{ratio:.2f}× as long", "", iterations(ours, theirs))
+    row_as_long("hypre on the coarse level", "`gamg`", ours, theirs, "", iterations(ours, theirs))
 
 
 def ten_times_the_cells():

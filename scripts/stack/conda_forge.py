@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 from stages import CommandFailed, SetUpError, Stack, Stage, checksum
-from versions import FIREDRAKE_PINS, HERE, LIBRARIES, conda_specs, pins
+from versions import FIREDRAKE_PINS, HERE, LIBRARIES, conda_specs, firedrake_dependencies, pins
 
 _GIGABYTES = 3.5  # at the peak, with the downloads
 _RATTLER = "py-rattler==0.25.0"  # the last that runs on Python 3.8 and 3.9
@@ -102,8 +102,7 @@ class CondaForge(Stack):
 
     def build_dependencies(self) -> None:
         self._name_the_compilers()
-        wanted = [f"{name}=={version}" for name, version in pins(FIREDRAKE_PINS).items() if name != "firedrake"]
-        self._build(*wanted)
+        self._build(*firedrake_dependencies())
 
     def _name_the_compilers(self) -> None:
         """In full, so that the environment works without being activated, as from a notebook or a batch job.

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from stages import CommandFailed, SetUpError, Stack, Stage, checksum
-from versions import FIREDRAKE_PINS, HERE, LIBRARIES, conda_version, pins
+from versions import FIREDRAKE_PINS, HERE, LIBRARIES, conda_version, firedrake_dependencies, pins
 
 _GIGABYTES = 1.5
 # Debian 12's hypre breaks PETSc's compile, so it is left out. Without patchelf PETSc fails while packing.
@@ -102,7 +102,7 @@ class Source(Stack):
         self._build("--no-build-isolation", f"petsc4py=={self._petsc}")
 
     def build_dependencies(self) -> None:
-        self._build(*(f"{name}=={version}" for name, version in pins(FIREDRAKE_PINS).items() if name != "firedrake"))
+        self._build(*firedrake_dependencies())
         h5py = f"h5py=={conda_version('h5py')}"
         if self._on_debian:  # with build isolation, h5py would first compile an old mpi4py
             parallel = {"CC": "mpicc", "HDF5_MPI": "ON", "HDF5_PKGCONFIG_NAME": "hdf5-openmpi"}

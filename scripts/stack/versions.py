@@ -20,3 +20,8 @@ def conda_version(name: str) -> str:
 
 def pins(path: Path) -> dict[str, str]:
     return dict(re.findall(r"^([\w-]+)==(\S+)", path.read_text("utf-8"), re.MULTILINE))
+
+
+def firedrake_dependencies() -> list[str]:
+    """They go in first, since Firedrake's own build needs some of them."""
+    return [f"{name}=={version}" for name, version in pins(FIREDRAKE_PINS).items() if name != "firedrake"]
